@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.25)
+project(kleene VERSION 0.1.0 LANGUAGES CXX)
+
+option(KLEENE_TESTS "Build the tests" OFF)
+option(KLEENE_WERROR "Treat warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+add_compile_options(-Wall -Wextra -Wshadow -ffunction-sections -fdata-sections $<$<BOOL:${KLEENE_WERROR}>:-Werror>)
+
+find_package(Threads REQUIRED)
+add_subdirectory(src)
+if(KLEENE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,61 @@
+// Turns a pattern of any dialect into a syntax tree.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <unordered_map>
+#include <utility>
+#include <vector>
+
+#include "base/line_rules.h"
+#include "syntax/tree.h"
+
+namespace kleene::syntax {
+
+enum class Dialect : std::uint8_t {
+  standard,  // ripgrep's, with back-references and look-around besides
+  basic,     // GNU's BRE
+  extended,  // GNU's ERE
+  fixed,     // a literal string
+  perl,      // PCRE's
+  algebra,   // `standard`, with & ~ and {NAME}
+};
+
+// Named regular definitions of the algebra dialect.
+using Definitions = std::unordered_map<std::string, Node>;
+
+struct Options {
+  Dialect dialect = Dialect::standard;
+  bool ignore_case = false;
+  bool unicode = true;         // else the pattern and the text are bytes, and only ASCII has cases and classes
+  bool ascii_classes = false;  // \w, \d, \s, \b and POSIX classes stay ASCII in Unicode mode, as in PCRE without UCP
+  bool line_anchors = true;    // ^ and $ hold at each LF within a subject, as under (?m)
+  bool dot_all = false;        // (?s)
+  bool free_spacing = false;   // (?x)
+  const Definitions* definitions = nullptr;
+};
+
+struct Parsed {
+  Node root;
+  std::uint32_t capture_count = 0;
+  std::vector<std::pair<std::string, std::uint32_t>> capture_names;
+  std::vector<std::string> warnings;  // as GNU grep's "stray \ before x"
+};
+
+// Lets the patterns of one rule set share the classes that they spell alike.
+using ClassCache = std::unordered_map<std::string, Node>;
+
+// Throws an Error of kind syntax or limit, whose place has the offset.
+Parsed parse(std::string_view pattern, const Options& options, ClassCache* cache = nullptr);
+
+// The string that the pattern stands for, case aside, if it has no operator. Quick: keyword lists are never parsed.
+// The result views `pattern` if that has no escapes, and `scratch` otherwise.
+std::optional<std::string_view> as_keyword(std::string_view pattern, const Options& options, std::string& scratch);
+
+// A PCRE2 pattern with the same meaning and the same group numbers, for subjects that are cut by `lines`. It needs
+// no compile option but PCRE2_UTF, and that only if `unicode`.
+std::string to_pcre(const Node& root, bool unicode, const LineRules& lines);
+
+}  // namespace kleene::syntax

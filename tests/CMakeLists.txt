@@ -1,0 +1,17 @@
+# One GoogleTest program for each folder that mirrors a layer of src/. A folder's own CMakeLists.txt, if it has one,
+# adds its dependencies.
+
+find_package(GTest REQUIRED)
+
+foreach(layer base simd syntax literal automata algebra engine io walk search rules mail cli)
+  file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
+  if(sources)
+    add_executable(${layer}_test ${sources})
+    target_include_directories(${layer}_test PRIVATE .)
+    target_link_libraries(${layer}_test PRIVATE kleene_internal GTest::gtest_main)
+    add_test(NAME ${layer} COMMAND ${layer}_test --gtest_brief=1)
+    if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${layer}/CMakeLists.txt)
+      add_subdirectory(${layer})
+    endif()
+  endif()
+endforeach()
