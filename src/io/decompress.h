@@ -1,0 +1,26 @@
+// gzip, bzip2, xz and zstd, recognized by their first bytes and never by a file's name.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <string_view>
+
+#include "io/byte_stream.h"
+
+namespace kleene::io {
+
+enum class Compression : std::uint8_t { none, gzip, bzip2, xz, zstd };
+
+inline constexpr std::size_t compression_magic_size = 10;
+
+// `head` is the first compression_magic_size bytes or more, or all that there are.
+Compression sniff_compression(std::string_view head);
+// Whether more bytes could make sniff_compression() say other than `none`. A live pipe need not be waited for if not.
+bool may_be_compressed(std::string_view head);
+
+// `source` starts at the magic number. Concatenated streams read as one. Bytes are inflated straight into the buffer
+// given to read(), so large reads are the fastest.
+std::unique_ptr<ByteStream> decompress(Compression format, std::unique_ptr<ByteStream> source);
+
+}  // namespace kleene::io

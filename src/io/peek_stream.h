@@ -1,0 +1,30 @@
+// Lets a stream's first bytes be examined, and then read as if they had not been.
+#pragma once
+
+#include <cstddef>
+#include <exception>
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "io/byte_stream.h"
+
+namespace kleene::io {
+
+class PeekStream final : public ByteStream {
+ public:
+  // `head` is what has already been taken from `rest`, which may be null if there is no more.
+  explicit PeekStream(std::unique_ptr<ByteStream> rest, std::string head = {});
+
+  // The next `size` bytes or more; fewer only at the end or before a fault, which read() throws in its turn.
+  std::string_view peek(std::size_t size);
+  std::size_t read(std::span<char> buffer) override;
+
+ private:
+  std::unique_ptr<ByteStream> rest_;
+  std::string head_;
+  std::size_t taken_ = 0;
+  std::exception_ptr fault_;
+};
+
+}  // namespace kleene::io

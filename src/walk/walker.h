@@ -1,0 +1,38 @@
+// Lists a tree one directory at a time. Threads and order are the caller's: every method may be called concurrently.
+#pragma once
+
+#include <memory>
+#include <string_view>
+
+#include "walk/directory.h"
+#include "walk/options.h"
+
+namespace kleene::walk {
+
+// A directory keeps its parents alive. It must not outlive its Walker.
+using DirectoryPtr = std::shared_ptr<const Directory>;
+
+struct WalkContext;
+
+class Walker {
+ public:
+  // Throws Error for a bad glob, an unknown type or an unreadable --ignore-file. With none of those it reads no file.
+  explicit Walker(Options options);
+  Walker(const Walker&) = delete;
+  Walker& operator=(const Walker&) = delete;
+  ~Walker();
+
+  // Neither throws Error nor gives null: a directory that cannot be read has no entries, and a problem. However many
+  // directories are alive, together they hold a few dozen descriptors at most, and fewer under a low limit.
+  // An empty `path` is the current directory, whose entries are then named without "./".
+  [[nodiscard]] DirectoryPtr open_root(std::string_view path) const;
+  [[nodiscard]] DirectoryPtr open_child(const DirectoryPtr& parent, const Entry& entry) const;
+
+  // Whether to search a path that the user named. Only GNU's --include, --exclude and --exclude-dir can refuse one.
+  [[nodiscard]] bool takes_argument(std::string_view path, bool is_directory) const;
+
+ private:
+  std::unique_ptr<WalkContext> context_;
+};
+
+}  // namespace kleene::walk
