@@ -1,0 +1,80 @@
+#include "automata/closure.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+namespace kleene::automata {
+
+Closure::Closure(const Nfa& nfa) : nfa_(nfa), visited_(nfa.states.size()) {}
+
+void Closure::begin(Context behind, Symbol symbol) {
+  before_ = behind;
+  after_ = nfa_.alphabet->context(symbol);
+  if (nfa_.reversed) std::swap(before_, after_);
+  symbol_ = symbol;
+  if (++stamp_ == 0) {
+    std::fill(visited_.begin(), visited_.end(), 0);
+    stamp_ = 1;
+  }
+}
+
+std::uint32_t Closure::follow(std::uint32_t state, bool stop_at_match, std::vector<std::uint32_t>& targets) {
+  using Kind = NfaState::Kind;
+  std::uint32_t matched = no_match;
+  while (true) {
+    if (std::exchange(visited_[state], stamp_) != stamp_) {
+      const NfaState& at = nfa_.states[state];
+      if (at.kind == Kind::consume) {
+        if (nfa_.alphabet->contains(at.argument, symbol_)) targets.push_back(at.next);
+      } else if (at.kind == Kind::accept) {
+        matched = std::min(matched, at.argument);
+        if (stop_at_match) pending_.clear();
+      } else if (at.kind == Kind::split || at.kind == Kind::save ||
+                 (at.kind == Kind::assertion && holds(at.assertion, at.unicode_words, before_, after_))) {
+        if (at.kind == Kind::split) pending_.push_back(at.argument);
+        state = at.next;
+        continue;
+      }
+    }
+    if (pending_.empty()) return matched;
+    state = pending_.back();
+    pending_.pop_back();
+  }
+}
+
+void Closure::take_start(Context behind, Symbol symbol, Start& start) {
+  start.known = true;
+  // The position after the CR of a CRLF does not exist in the same text with plain LFs.
+  if (behind == Context::line_end_cr && !nfa_.reversed) return;
+  begin(behind, symbol);
+  start.matched = follow(nfa_.start, false, start.targets) != no_match;
+  std::sort(start.targets.begin(), start.targets.end());
+  start.targets.erase(std::unique(start.targets.begin(), start.targets.end()), start.targets.end());
+}
+
+bool Closure::prepare_starts() {
+  const Alphabet& alphabet = *nfa_.alphabet;
+  starts_.resize(context_count * alphabet.size());
+  if (nfa_.reversed) return true;
+  const LineRules& lines = alphabet.traits().lines;
+  const bool one_line = !lines.multiline && lines.terminator == '\n';
+  std::vector<bool> seen(nfa_.states.size());
+  std::vector<std::uint32_t> open{nfa_.start};
+  while (!open.empty()) {
+    const std::uint32_t state = open.back();
+    open.pop_back();
+    if (seen[state]) continue;
+    seen[state] = true;
+    const NfaState& at = nfa_.states[state];
+    using Kind = NfaState::Kind;
+    if (at.kind == Kind::consume || at.kind == Kind::accept) return true;
+    const bool anchors = at.kind == Kind::assertion && (at.assertion == syntax::Assertion::text_start ||
+                                                        (at.assertion == syntax::Assertion::line_start && one_line));
+    if (at.kind == Kind::split) open.push_back(at.argument);
+    if (at.kind != Kind::fail && !anchors) open.push_back(at.next);
+  }
+  return false;
+}
+
+}  // namespace kleene::automata

@@ -1,0 +1,65 @@
+// Thompson's construction. The automaton reads whole characters; if a pattern has raw bytes, or Unicode is off, it
+// reads bytes, and its characters are spelled out in UTF-8.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <vector>
+
+#include "automata/alphabet.h"
+#include "base/line_rules.h"
+#include "syntax/tree.h"
+
+namespace kleene::automata {
+
+struct NfaState {
+  enum class Kind : std::uint8_t {
+    consume,    // a symbol of class `argument`, then `next`
+    split,      // `next` if that leads to a match, else the state `argument`
+    assertion,  // `next`, if `assertion` holds
+    save,       // `next`, noting the position in slot `argument`
+    accept,     // pattern `argument` has matched
+    fail,
+  };
+
+  Kind kind = Kind::fail;
+  syntax::Assertion assertion = syntax::Assertion::text_start;
+  bool unicode_words = false;
+  std::uint32_t argument = 0;
+  std::uint32_t next = 0;
+};
+
+struct NfaOptions {
+  LineRules lines{};    // set `multiline` to match whole strings, LF included
+  bool unicode = true;  // else the automaton reads bytes, and so do the tree's graphs
+  bool reversed = false;
+  bool captures = false;  // group g saves to slots 2g and 2g + 1
+  std::size_t max_states = 10'000'000;
+  // Sets that the alphabet must tell apart too: give two automata all of each other's, and they share their symbols'
+  // meanings, though not their numbers.
+  std::span<const CharSet> extra_classes{};
+};
+
+struct Nfa {
+  std::vector<NfaState> states;
+  std::uint32_t start = 0;
+  bool reversed = false;
+  std::vector<CharClass> classes;
+  std::shared_ptr<const Alphabet> alphabet;
+};
+
+// An automaton for any of the patterns, the first preferred. They are regular, and have no intersection or complement.
+// Throws an Error of kind limit past `max_states`.
+Nfa build_nfa(std::span<const syntax::Node* const> patterns, const NfaOptions& options);
+Nfa build_nfa(const syntax::Node& pattern, const NfaOptions& options);
+
+// About how many states the pattern's automaton has, without building it. Saturates.
+std::size_t estimate_nfa_states(const syntax::Node& pattern);
+// True if the pattern can match part of a character or an invalid byte.
+bool has_raw_bytes(const syntax::Node& pattern);
+// False only if every match has at least one symbol.
+bool can_be_empty(const syntax::Node& pattern);
+
+}  // namespace kleene::automata
