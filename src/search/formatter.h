@@ -1,0 +1,67 @@
+// Turns what a search finds into bytes. Each worker has its own, and the lines of one input may go to several.
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "search/pipeline.h"
+
+namespace kleene::search {
+
+// The search does no more than this asks.
+struct Needs {
+  enum class Detail : std::uint8_t {
+    names,      // of the files, which are not opened
+    any_match,  // whether any input has a selected line: the first ends the search
+    presence,   // whether each input has one
+    counts,
+    lines,
+  };
+
+  Detail detail = Detail::lines;
+  bool line_numbers = false;
+  bool gaps = false;          // Formatter::gap
+  bool statistics = false;    // InputResult::matches and ::elapsed, and exact counts at any detail
+  bool only_matches = false;  // the formatter prints nothing for a line without a match: Formatter::matches may be used
+  bool binary_lines = false;  // a binary file's lines are wanted like any others
+};
+
+// Adjacent whole lines with their terminators, all selected or all context.
+struct Lines {
+  std::string_view text;
+  std::uint64_t offset = 0;
+  std::uint64_t number = 1;  // of the first, if Needs::line_numbers
+  bool selected = true;
+};
+
+struct InputResult {
+  std::uint64_t selected = 0;  // lines; where less than Detail::counts is needed, only 0 is exact
+  std::uint64_t matches = 0;
+  std::uint64_t bytes_searched = 0;
+  std::uint64_t bytes_printed = 0;
+  std::chrono::nanoseconds elapsed{};
+  bool begun = false;     // Formatter::begin was called
+  bool withheld = false;  // selected lines were not given, because the input is binary
+  bool failed = false;
+  std::optional<std::uint64_t> binary_offset{};
+};
+
+class Formatter {
+ public:
+  virtual ~Formatter() = default;
+
+  // Before an input's first lines.
+  virtual void begin(const Input& /*input*/, Output& /*out*/) {}
+  virtual void lines(const Input& /*input*/, const Lines& /*lines*/, io::OutputBuffer& /*out*/) {}
+  // Between lines of one input that are not adjacent.
+  virtual void gap(io::OutputBuffer& /*out*/) {}
+  // In place of begin() and lines(), which saves matching twice: prints the matches in lines that have not been
+  // selected from, and tells whether there were any.
+  virtual bool matches(const Input& /*input*/, const Lines& /*lines*/, io::OutputBuffer& /*out*/) { return false; }
+  // After each input, with or without lines.
+  virtual void end(const Input& input, const InputResult& result, Output& out) = 0;
+};
+
+}  // namespace kleene::search

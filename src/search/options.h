@@ -1,0 +1,94 @@
+// What to search, how to read it, and which lines to take. The defaults are kgrep's outside --gnu.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "io/transcode.h"
+#include "walk/options.h"
+
+namespace kleene::search {
+
+inline constexpr std::uint64_t no_limit = UINT64_MAX;
+
+// What becomes of a binary file. In one that is searched, a NUL ends a line.
+enum class BinaryFiles : std::uint8_t {
+  skip_walked,  // skip it in a walk, else `report`
+  report,       // a match gives a notice in place of the lines: --binary, and GNU's default
+  skip,         // -I
+  text,         // -a: no file is binary
+};
+
+enum class Mapping : std::uint8_t { automatic, always, never };
+enum class Directories : std::uint8_t { recurse, read, skip };  // -d; reading one is an error
+enum class SortKey : std::uint8_t { path, modified, accessed, created };
+
+// Of a plain file, the lines that start at `begin` or later, and before `end`.
+struct ByteRange {
+  std::uint64_t begin = 0;
+  std::uint64_t end = no_limit;
+};
+
+struct Source {
+  // "-" is standard input. "" is the current directory, whose files are then named without "./".
+  std::string path;
+  // Offsets count from the file's start, but line numbers from the range's.
+  ByteRange range{};
+  // Treat a file as if a walk had found it.
+  bool walked = false;
+};
+
+struct InputOptions {
+  std::vector<Source> sources{};
+  std::string stdin_label = "<stdin>";
+  walk::Options walk{};
+  Directories directories = Directories::recurse;
+  bool skip_devices = false;  // -D skip, for named ones
+  SortKey sort = SortKey::path;
+  bool sort_reversed = false;
+
+  BinaryFiles binary = BinaryFiles::skip_walked;
+  // GNU's rule: a NUL in the first 96 KB makes a file binary, and a later one makes the rest of it so. Otherwise only
+  // the first 64 KB count.
+  bool late_nul_is_binary = false;
+
+  bool sniff_encoding = true;              // byte-order marks and UTF-16; off for --gnu and --encoding=none
+  std::optional<io::Encoding> encoding{};  // of the files that have no mark
+  bool decompress_named = true;            // standard input too; off for --gnu
+  bool decompress_walked = false;          // --search-zip
+  bool archives = false;
+  // --pre: a program that gets the path as its argument and the file as its input, and whose output is searched.
+  std::string preprocessor{};
+  std::function<bool(std::string_view path)> preprocesses{};  // --pre-glob; called concurrently; empty for all files
+
+  Mapping mapping = Mapping::automatic;
+  unsigned threads = 0;        // 0 for default_threads(), and more while they wait for a disk
+  std::size_t chunk_size = 0;  // 0 for KLEENE_CHUNK_SIZE, or else what suits the machine
+};
+
+struct Options {
+  InputOptions input{};
+
+  bool invert = false;
+  std::uint64_t max_count = no_limit;  // -m: selected lines in each file
+  std::uint64_t max_total = no_limit;  // in all files together
+  std::uint64_t before_context = 0;
+  std::uint64_t after_context = 0;
+  bool passthru = false;  // every line that is not selected is context
+  bool stop_on_nonmatch = false;
+
+  // GNU's rule in a UTF-8 locale, unless -a: a line that is not UTF-8 is withheld, and its file reported as binary.
+  bool withhold_invalid_utf8 = false;
+  // Count in Summary::not_utf8 the files that had no match and are in some other encoding.
+  bool check_encoding = false;
+};
+
+// The cores that this process may use, by its affinity and its cgroup's quota.
+unsigned default_threads();
+
+}  // namespace kleene::search
