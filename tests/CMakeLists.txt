@@ -15,3 +15,5 @@ foreach(layer base simd syntax literal automata algebra engine io walk search ru
     endif()
   endif()
 endforeach()
+
+add_subdirectory(e2e)

@@ -1,0 +1,21 @@
+# What the commands share, then the commands.
+
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+add_library(kleene_cli STATIC ${sources})
+target_link_libraries(kleene_cli PUBLIC kleene_internal)
+target_compile_definitions(kleene_cli PRIVATE KLEENE_VERSION="${PROJECT_VERSION}")
+
+# Builds the calling folder's sources into the command `name`, linked for a quick start.
+function(kleene_add_command target name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+  add_executable(${target} ${sources})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${name})
+  target_link_libraries(${target} PRIVATE kleene_cli)
+  target_link_options(${target} PRIVATE -static-libstdc++ -static-libgcc LINKER:--gc-sections,--as-needed,-O1)
+endfunction()
+
+foreach(folder print kgrep ksift kleene)
+  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+    add_subdirectory(${folder})
+  endif()
+endforeach()

@@ -1,0 +1,36 @@
+// What the commands say, and how a user's text is kept from acting on a terminal or breaking out of JSON.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+
+#include "kleene/error.h"
+
+namespace kleene::cli {
+
+// Appends the text with control characters (but not tab), bidirectional overrides and bytes that are not UTF-8
+// spelled as \x1b or \u{202e}.
+void append_terminal_safe(std::string& out, std::string_view text);
+std::string terminal_safe(std::string_view text);
+// Terminal-safe, between single quotes.
+std::string quoted(std::string_view text);
+
+// Appends a JSON string with its quotes. A byte that is not UTF-8 becomes U+FFFD.
+void append_json_string(std::string& out, std::string_view text);
+
+// "FILE:LINE: message", with as much of the place as is known.
+std::string describe(const Error& error);
+// The same, then the pattern and a caret under the error's offset, if it has one. No final newline.
+std::string describe(const Error& error, std::string_view pattern);
+
+// The known word that `word` is most likely a slip for; empty if none is near.
+std::string_view nearest_word(std::string_view word, std::span<const std::string> known);
+
+// Writes "program: message\n" to stderr in one piece, each line of it terminal-safe.
+void complain(std::string_view program, std::string_view message);
+void write_stderr(std::string_view text) noexcept;
+// Unbuffered. Throws an Error of kind io if the write fails.
+void write_stdout(std::string_view text);
+
+}  // namespace kleene::cli
