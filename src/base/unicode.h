@@ -25,5 +25,7 @@ CharSet with_other_cases(const CharSet& set);
 
 // What stands between the braces of \p{...}: a category, a script, a binary property or `name=value`, matched loosely.
 std::optional<CharSet> property(std::string_view name);
+// A class such as "alpha", as glibc's C.UTF-8 locale has it.
+std::optional<CharSet> posix_class(std::string_view name);
 
 }  // namespace kleene::unicode

@@ -14,6 +14,9 @@
 
 namespace kleene::syntax {
 
+// The greatest count in {n,m}. GNU's dialects and PCRE's keep their own, lower, limits.
+inline constexpr std::uint32_t max_repeat = 1'000'000;
+
 enum class Dialect : std::uint8_t {
   standard,  // ripgrep's, with back-references and look-around besides
   basic,     // GNU's BRE
@@ -35,6 +38,9 @@ struct Options {
   bool dot_all = false;        // (?s)
   bool free_spacing = false;   // (?x)
   const Definitions* definitions = nullptr;
+  // The basic and extended dialects ignore `line_anchors`, `dot_all` and `free_spacing`: a LF is an ordinary character
+  // to them, unless this makes ^ and $ hold at it, and . and [^x] skip it, as under POSIX's REG_NEWLINE.
+  bool posix_newline = false;
 };
 
 struct Parsed {

@@ -59,7 +59,7 @@ struct Node {
     backreference,  // `index`; `caseless`
     look_around,    // one child; `behind`, `negated`
     atomic,         // one child
-    opaque,         // PCRE syntax that only PCRE2 understands; it may match anything
+    opaque,         // PCRE syntax that only PCRE2 understands; it matches at most what its child does, or else anything
   };
 
   Kind kind = Kind::empty;
@@ -89,6 +89,12 @@ Node concat(std::vector<Node> parts);
 Node alternation(std::vector<Node> choices);
 Node repeat(Node child, std::uint32_t min, std::uint32_t max, bool greedy = true);
 Node capture(Node child, std::uint32_t index);
+// A node of a kind that has one child.
+Node wrap(Node::Kind kind, Node child);
+// Any bytes, and any number of them.
+Node anything();
+
+bool operator==(const Node& left, const Node& right);
 
 // True if the tree has no back-reference, look-around, atomic group or opaque part.
 bool is_regular(const Node& root);

@@ -1,0 +1,101 @@
+#include "syntax/parse.h"
+
+#include <array>
+
+#include "base/utf8.h"
+#include "syntax/parser.h"
+
+namespace kleene::syntax {
+namespace {
+
+class FixedParser : Parser {
+ public:
+  FixedParser(std::string_view pattern, const Options& options) : Parser(pattern, options, nullptr) {}
+
+  Parsed run() {
+    if (!flags_.ignore_case) return finish(literal(std::string(pattern_)));
+    std::vector<Node> parts;
+    while (!at_end()) parts.push_back(char_node(take_char(flags_.unicode)));
+    return finish(concat(std::move(parts)));
+  }
+};
+
+// What a byte of a pattern may be, so that one pass of ORs classifies a keyword.
+enum ByteRole : std::uint8_t {
+  basic_operator = 1,
+  extended_operator = 2,
+  algebra_operator = 4,
+  spacing = 8,
+  backslash = 16,
+  non_ascii = 32,
+};
+
+constexpr std::array<std::uint8_t, 256> byte_roles = [] {
+  std::array<std::uint8_t, 256> roles{};
+  for (char32_t byte = 0; byte < roles.size(); ++byte) {
+    roles[byte] = is_one_of(byte, ".[*^$")        ? basic_operator
+                  : is_one_of(byte, "+?(){|")     ? extended_operator
+                  : is_one_of(byte, "&~")         ? algebra_operator
+                  : is_space(byte) || byte == '#' ? spacing
+                  : byte == '\\'                  ? backslash
+                  : byte >= 0x80                  ? non_ascii
+                                                  : 0;
+  }
+  return roles;
+}();
+
+unsigned role_of(char byte) { return byte_roles[static_cast<unsigned char>(byte)]; }
+
+unsigned operator_roles(const Options& options) {
+  const unsigned perl_style = basic_operator | extended_operator | backslash | (options.free_spacing ? spacing : 0);
+  switch (options.dialect) {
+    case Dialect::fixed: return 0;
+    case Dialect::basic: return basic_operator | backslash;
+    case Dialect::extended: return basic_operator | extended_operator | backslash;
+    case Dialect::algebra: return perl_style | algebra_operator;
+    default: return perl_style;
+  }
+}
+
+// False if the pattern has an operator, or an escape that does more than quote.
+bool unquote(std::string_view pattern, const Options& options, std::string& keyword) {
+  const unsigned operators = operator_roles(options);
+  // GNU's dialects warn of a needless backslash.
+  const bool is_gnu = options.dialect == Dialect::basic || options.dialect == Dialect::extended;
+  const std::string_view also_quoted = is_gnu ? "]}" : "]}-/#&~@:=,;!\"%_ ";
+  keyword.clear();
+  for (std::size_t at = 0; at < pattern.size(); ++at) {
+    if (pattern[at] == '\\') {
+      if (++at == pattern.size()) return false;
+      const auto quoted = static_cast<unsigned char>(pattern[at]);
+      if ((role_of(pattern[at]) & operators) == 0 && !is_one_of(quoted, also_quoted)) return false;
+    } else if ((role_of(pattern[at]) & operators) != 0) {
+      return false;
+    }
+    keyword += pattern[at];
+  }
+  return true;
+}
+
+}  // namespace
+
+Parsed parse(std::string_view pattern, const Options& options, ClassCache* cache) {
+  switch (options.dialect) {
+    case Dialect::fixed: return FixedParser(pattern, options).run();
+    case Dialect::basic:
+    case Dialect::extended: return parse_posix(pattern, options, cache);
+    case Dialect::perl: return parse_perl(pattern, options, cache);
+    default: return parse_standard(pattern, options, cache);
+  }
+}
+
+std::optional<std::string_view> as_keyword(std::string_view pattern, const Options& options, std::string& scratch) {
+  unsigned roles = 0;
+  for (const char byte : pattern) roles |= role_of(byte);
+  if ((roles & non_ascii) != 0 && options.unicode && !utf8::is_valid(pattern)) return std::nullopt;
+  if ((roles & operator_roles(options)) == 0) return pattern;
+  if ((roles & backslash) == 0 || !unquote(pattern, options, scratch)) return std::nullopt;
+  return scratch;
+}
+
+}  // namespace kleene::syntax

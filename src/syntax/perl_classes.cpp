@@ -1,0 +1,280 @@
+// The escapes and bracket expressions of PCRE2's dialect.
+
+#include "base/unicode.h"
+#include "base/utf8.h"
+#include "syntax/perl_parser.h"
+
+namespace kleene::syntax {
+namespace {
+
+CharSet union_of_properties(std::initializer_list<const char*> names) {
+  CharSet set;
+  for (const char* name : names) set = set | unicode::property(name).value_or(CharSet());
+  return set;
+}
+
+CharSet horizontal_spaces() { return union_of_properties({"Zs"}) | CharSet::of('\t') | CharSet::of(0x180E); }
+CharSet vertical_spaces() { return CharSet(std::vector<CharRange>{{'\n', '\r'}, {0x85, 0x85}, {0x2028, 0x2029}}); }
+
+// \d, \s or \w under PCRE2_UCP.
+CharSet ucp_shorthand(char letter) {
+  if (letter == 'd') return shorthand_class('d', true);
+  static const CharSet spaces = horizontal_spaces() | vertical_spaces();
+  static const CharSet words = union_of_properties({"L", "N"}) | CharSet::of('_');
+  return letter == 's' ? spaces : words;
+}
+
+std::optional<CharSet> ucp_posix_class(std::string_view name) {
+  if (name == "alnum") return union_of_properties({"L", "N"});
+  if (name == "alpha") return union_of_properties({"L"});
+  if (name == "blank") return horizontal_spaces();
+  if (name == "cntrl") return union_of_properties({"Cc"});
+  if (name == "lower") return union_of_properties({"Ll"});
+  if (name == "upper") return union_of_properties({"Lu"});
+  if (name == "digit" || name == "space" || name == "word") return ucp_shorthand(name.front());
+  if (name == "punct") return union_of_properties({"P"}) | (CharSet::between(0, 0x7F) & union_of_properties({"S"}));
+  if (name != "graph" && name != "print") return ascii_class(name);
+  const CharSet invisible(std::vector<CharRange>{{0x61C, 0x61C}, {0x2066, 0x2069}});
+  const CharSet marking = union_of_properties({"L", "M", "N", "P", "S", "Cf"}) - invisible;
+  return name == "graph" ? marking - CharSet::of(0x180E) : marking | union_of_properties({"Zs"});
+}
+
+// The name is in lower case, without spaces, hyphens or underscores.
+std::optional<CharSet> perl_property(const std::string& name) {
+  if (name == "l&") return unicode::property("LC");
+  if (name == "xan") return ucp_posix_class("alnum");
+  if (name == "xsp" || name == "xps") return ucp_shorthand('s');
+  if (name == "xwd") return ucp_shorthand('w');
+  if (name == "xuc") return CharSet(std::vector<CharRange>{{'$', '$'}, {'@', '@'}, {'`', '`'}, {0xA0, utf8::max_char}});
+  // A script's bare name takes in the characters that it shares with other scripts.
+  if (const auto extended = unicode::property("scx=" + name)) {
+    return *extended | unicode::property("sc=" + name).value_or(CharSet());
+  }
+  return unicode::property(name);
+}
+
+}  // namespace
+
+Node PerlParser::checked_class(Node node) {
+  return std::exchange(unknown_property_, false) ? opaque(class_node(universe(flags_.unicode), true)) : std::move(node);
+}
+
+Node PerlParser::parse_escape() {
+  if (auto special = take_special_escape()) return std::move(*special);
+  if (auto reference = take_reference()) return std::move(*reference);
+  if (auto set = take_class_escape()) return checked_class(class_node(std::move(*set)));
+  return char_node(take_char_escape());
+}
+
+std::optional<Node> PerlParser::take_special_escape() {
+  if (!is_one_of(peek(1), "AZzbBGKNCRX") || sees("\\N{U+")) return std::nullopt;
+  const std::size_t start = at_;
+  at_ += 2;
+  switch (pattern_[start + 1]) {
+    case 'A': return assertion(Assertion::text_start);
+    case 'Z': return assertion(Assertion::text_end_or_final_newline);
+    case 'z': return assertion(Assertion::text_end);
+    case 'b': return word_assertion(Assertion::word_boundary);
+    case 'B': return word_assertion(Assertion::not_word_boundary);
+    case 'C': return bytes(universe(false));
+    case 'X': return opaque(repeat(class_node(universe(flags_.unicode), true), 1, unbounded));
+    case 'R':
+      return wrap(Node::Kind::atomic,
+                  alternation({literal("\r\n"), class_node(vertical_spaces() & universe(flags_.unicode), true)}));
+    case 'N':
+      if (peek() == '{' && !is_digit(peek(1))) fail(start, "\\N{name} is not supported; write \\N{U+hex}");
+      return dot_node(false);
+    default: return opaque();
+  }
+}
+
+std::optional<Node> PerlParser::take_reference() {
+  const std::size_t start = at_;
+  if (eat("\\g")) return parse_g_reference(start);
+  if (eat("\\k")) {
+    if (!is_one_of(peek(), "<{'")) fail(start, "\\k is not followed by a braced, angle-bracketed, or quoted name");
+    const char opener = pattern_[at_++];
+    return refer_to(take_group_name(opener == '<' ? '>' : opener == '{' ? '}' : opener), start);
+  }
+  if (!is_digit(peek(1)) || peek(1) == '0') return std::nullopt;
+  const bool may_be_octal = peek(1) < '8';
+  ++at_;
+  const std::uint32_t number = take_number().value_or(0);
+  if (number < 10 || !may_be_octal || number <= result_.capture_count) return refer_to(number, start);
+  at_ = start;
+  return std::nullopt;
+}
+
+// \g1, \g{1}, \g{-1} and \g{name} refer back. \g<...> and \g'...' call a group.
+Node PerlParser::parse_g_reference(std::size_t start) {
+  constexpr const char* malformed = "\\g is not followed by a number, or by a braced, angle-bracketed or quoted name";
+  if (eat("<") || eat("'")) {
+    take_until(pattern_[at_ - 1] == '<' ? '>' : '\'', start, malformed);
+    return opaque(anything());
+  }
+  const bool braced = eat("{");
+  if (braced && !is_digit(peek()) && !is_one_of(peek(), "+-")) return refer_to(take_group_name('}'), start);
+  const bool backwards = eat("-");
+  const bool forwards = !backwards && eat("+");
+  const auto number = take_number();
+  if (!number || (braced && !eat("}"))) fail(start, malformed);
+  const std::uint32_t opened = result_.capture_count;
+  if (*number == 0 || *number > (backwards ? opened : UINT16_MAX)) return refer_to(0, start);
+  return refer_to(backwards ? opened + 1 - *number : forwards ? opened + *number : *number, start);
+}
+
+std::optional<CharSet> PerlParser::take_class_escape() {
+  if (peek() != '\\' || !is_one_of(peek(1), "dDsSwWhHvVpP")) return std::nullopt;
+  const std::size_t start = at_;
+  const bool is_negated = peek(1) < 'a';
+  const auto letter = static_cast<char>(peek(1) | 0x20);
+  at_ += 2;
+  if (letter == 'p') return take_property(start, is_negated);
+  CharSet set;
+  if (letter == 'h' || letter == 'v') {
+    set = (letter == 'h' ? horizontal_spaces() : vertical_spaces()) & universe(flags_.unicode);
+  } else {
+    set = unicode_classes() ? ucp_shorthand(letter) : shorthand_class(letter, false);
+  }
+  return is_negated ? negated(set) : set;
+}
+
+CharSet PerlParser::take_property(std::size_t start, bool is_negated) {
+  constexpr const char* malformed = "malformed \\P or \\p sequence";
+  std::string_view spelled;
+  if (eat("{")) {
+    is_negated = is_negated != eat("^");
+    spelled = take_until('}', start, malformed);
+  } else {
+    if (!is_letter(peek())) fail(start, malformed);
+    spelled = pattern_.substr(at_++, 1);
+  }
+  std::string name;
+  for (const char each : spelled) {
+    if (!is_one_of(each, " -_")) name += is_letter(each) ? static_cast<char>(each | 0x20) : each;
+  }
+  const auto set = perl_property(name);
+  if (set) return is_negated ? negated(*set) : *set & universe(flags_.unicode);
+  if (!name.starts_with("bidi") && !name.starts_with("bc")) {
+    fail(start, "unknown Unicode property '" + std::string(spelled) + "'");
+  }
+  unknown_property_ = true;
+  return {};
+}
+
+char32_t PerlParser::take_char_escape() {
+  const std::size_t start = at_++;
+  if (at_end()) fail(start, "\\ at end of pattern");
+  if (const auto octal = take_number(8, 3)) {
+    if (!universe(flags_.unicode).contains(*octal)) fail(start, "octal value is greater than \\377");
+    return *octal;
+  }
+  const char32_t value = take_char(flags_.unicode);
+  switch (value) {
+    case 'a': return '\a';
+    case 'b': return '\b';
+    case 'e': return 0x1B;
+    case 'f': return '\f';
+    case 'n': return '\n';
+    case 'r': return '\r';
+    case 't': return '\t';
+    case 'x': return eat("{") ? take_code_point(start, 16) : take_number(16, 2).value_or(0);
+    case 'c': {
+      const char32_t key = take_char(false);
+      if (key < ' ' || key > '~') fail(start, "\\c must be followed by a printable ASCII character");
+      return (is_letter(key) ? key & ~0x20U : key) ^ 0x40;
+    }
+    default: break;
+  }
+  if (value == 'o' && eat("{")) return take_code_point(start, 8);
+  if (value == 'N' && flags_.unicode && eat("{U+")) return take_code_point(start, 16);
+  if (is_one_of(value, "ABCGKNRXZkz")) fail(start, "escape sequence is invalid here: " + since(start));
+  if (is_letter(value) && value != 'g') fail(start, "unrecognized character follows \\");
+  return value;
+}
+
+// The digits and the closing brace.
+char32_t PerlParser::take_code_point(std::size_t start, std::uint32_t base) {
+  const auto value = take_number(base);
+  if (!value || !eat("}")) fail(start, "digits or the closing brace missing in \\x{} or \\o{} or \\N{U+}");
+  if (!universe(flags_.unicode).contains(*value)) {
+    fail(start, since(start) + (flags_.unicode ? " is not a Unicode character" : " is too large for a byte"));
+  }
+  return *value;
+}
+
+// Of [:name:], [.name.] or [=name=] at the cursor; otherwise 0.
+std::size_t PerlParser::posix_class_length() const {
+  const char32_t mark = peek(1);
+  if (peek() != '[' || !is_one_of(mark, ":.=")) return 0;
+  for (std::size_t ahead = 2; peek(ahead + 1) != end_of_pattern; ++ahead) {
+    if (peek(ahead) == '\\' && is_one_of(peek(ahead + 1), "]\\")) {
+      ++ahead;
+    } else if (peek(ahead) == ']' || (peek(ahead) == '[' && peek(ahead + 1) == mark)) {
+      break;
+    } else if (peek(ahead) == mark && peek(ahead + 1) == ']') {
+      return ahead + 2;
+    }
+  }
+  return 0;
+}
+
+std::optional<CharSet> PerlParser::take_named_member() {
+  if (quoting_) return std::nullopt;
+  const std::size_t length = posix_class_length();
+  if (length == 0) return take_class_escape();
+  if (peek(1) != ':') fail(at_, "POSIX collating elements are not supported");
+  const bool is_negated = peek(2) == '^';
+  std::string_view name = pattern_.substr(at_ + 2, length - 4).substr(is_negated ? 1 : 0);
+  if (flags_.ignore_case && !unicode_classes() && (name == "upper" || name == "lower")) name = "alpha";
+  const auto set = unicode_classes() ? ucp_posix_class(name) : ascii_class(name);
+  if (!set) fail(at_, "unknown POSIX class name");
+  at_ += length;
+  return is_negated ? negated(*set) : *set;
+}
+
+char32_t PerlParser::take_member(std::size_t bracket) {
+  if (at_end()) fail(bracket, "missing terminating ] for character class");
+  return !quoting_ && peek() == '\\' ? take_char_escape() : take_char(flags_.unicode);
+}
+
+void PerlParser::skip_class_spacing() {
+  for (skip_quote_marks(); !quoting_ && flags_.spaced_classes && is_one_of(peek(), " \t"); skip_quote_marks()) ++at_;
+}
+
+// A hyphen beside a named class is an ordinary character, as in Perl, for the sake of rules written for Perl.
+Node PerlParser::parse_bracket() {
+  if (eat("[[:<:]]")) return word_assertion(Assertion::word_start);
+  if (eat("[[:>:]]")) return word_assertion(Assertion::word_end);
+  if (posix_class_length() > 0) fail(at_, "POSIX named classes are supported only within a class");
+  const std::size_t start = at_++;
+  skip_class_spacing();
+  const bool is_negated = !quoting_ && eat("^");
+  skip_class_spacing();
+  ClassMembers members;
+  do {
+    const std::size_t offset = at_;
+    if (const auto named = take_named_member()) {
+      members.add(*named);
+      if (eat("-")) members.add('-', '-');
+      continue;
+    }
+    const char32_t first = take_member(start);
+    members.add(first, first);
+    skip_class_spacing();
+    if (quoting_ || !eat("-")) continue;
+    skip_class_spacing();
+    if (const auto named = take_named_member(); named || (!quoting_ && peek() == ']')) {
+      members.add('-', '-');
+      members.add(named.value_or(CharSet()));
+      continue;
+    }
+    const char32_t last = take_member(start);
+    if (first > last) fail(offset, "range out of order in character class");
+    members.add(first, last);
+  } while (skip_class_spacing(), quoting_ || !eat("]"));
+  const CharSet set = members.to_set(flags_.ignore_case, flags_.unicode);
+  return checked_class(is_negated ? class_node(negated(set)) : class_node(set, members.names_cr()));
+}
+
+}  // namespace kleene::syntax

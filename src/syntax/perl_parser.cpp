@@ -1,0 +1,275 @@
+#include "syntax/perl_parser.h"
+
+#include "base/unicode.h"
+#include "base/utf8.h"
+
+namespace kleene::syntax {
+namespace {
+
+constexpr std::uint32_t max_perl_repeat = 65535;
+constexpr const char* missing_closer = "missing closing parenthesis";
+
+bool is_among(std::string_view name, std::initializer_list<std::string_view> names) {
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+// PCRE2's Unicode words differ from ours in marks and some numbers, so our boundaries must not rule out its matches.
+void loosen_word_assertions(Node& node) {
+  if (node.kind == Node::Kind::assertion && node.unicode_words) node = wrap(Node::Kind::opaque, {});
+  for (Node& child : node.children) loosen_word_assertions(child);
+}
+
+}  // namespace
+
+Parsed parse_perl(std::string_view pattern, const Options& options, ClassCache* cache) {
+  return PerlParser(pattern, options, cache).run();
+}
+
+Parsed PerlParser::run() {
+  if (flags_.unicode && !utf8::is_valid(pattern_)) {
+    while (take_char(true) < raw_byte) continue;
+    fail(at_ - 1, "the pattern is not valid UTF-8");
+  }
+  take_leading_settings();
+  Node root = alternation(parse_choices(false));
+  if (!at_end()) fail(at_, "unmatched closing parenthesis");
+  if (wholly_opaque_) return finish(opaque(anything()));
+  if (unicode_classes() && !is_regular(root)) loosen_word_assertions(root);
+  return finish(std::move(root));
+}
+
+void PerlParser::take_leading_settings() {
+  while (sees("(*")) {
+    const std::string_view name = pattern_.substr(at_ + 2, pattern_.find_first_of("=)", at_) - at_ - 2);
+    if (name == "UCP") {
+      flags_.ascii_classes = false;
+      wholly_opaque_ = wholly_opaque_ || !flags_.unicode;
+    } else if (name == "UTF") {
+      wholly_opaque_ = wholly_opaque_ || !flags_.unicode;
+      flags_.unicode = true;
+    } else if (is_among(name, {"CR", "CRLF", "ANYCRLF", "ANY", "NUL", "NOTEMPTY", "NOTEMPTY_ATSTART"})) {
+      wholly_opaque_ = true;
+    } else if (!is_among(name, {"LF", "BSR_ANYCRLF", "BSR_UNICODE", "NO_AUTO_POSSESS", "NO_DOTSTAR_ANCHOR", "NO_JIT",
+                                "NO_START_OPT", "LIMIT_DEPTH", "LIMIT_HEAP", "LIMIT_MATCH", "LIMIT_RECURSION"})) {
+      return;
+    }
+    take_until(')', at_, missing_closer);
+  }
+}
+
+std::vector<Node> PerlParser::parse_choices(bool reset_numbers) {
+  const std::uint32_t count_before = result_.capture_count;
+  std::uint32_t greatest_count = 0;
+  std::vector<Node> choices;
+  do {
+    if (reset_numbers) result_.capture_count = count_before;
+    choices.push_back(parse_sequence());
+    greatest_count = std::max(greatest_count, result_.capture_count);
+  } while (eat("|"));
+  result_.capture_count = greatest_count;
+  return choices;
+}
+
+void PerlParser::skip_quote_marks() {
+  while (sees("\\E") || (!quoting_ && sees("\\Q"))) {
+    quoting_ = peek(1) == 'Q';
+    at_ += 2;
+  }
+}
+
+void PerlParser::skip_ignored() {
+  for (std::size_t before = SIZE_MAX; before != at_;) {
+    before = at_;
+    skip_quote_marks();
+    if (quoting_) return;
+    skip_spacing();
+    if (sees("(?#")) take_until(')', at_, "missing ) after (?# comment");
+  }
+}
+
+Node PerlParser::parse_sequence() {
+  std::vector<Node> parts;
+  for (skip_ignored(); !at_end() && (quoting_ || (peek() != '|' && peek() != ')')); skip_ignored()) {
+    if (!quoting_ && take_flag_setting()) continue;
+    take_plain_run(parts);
+    parts.push_back(measured([&] { return parse_item(); }));
+  }
+  return concat(std::move(parts));
+}
+
+Node PerlParser::parse_item() {
+  Node atom = parse_atom();
+  skip_ignored();
+  const auto counts = quoting_ ? std::nullopt : take_counts();
+  if (!counts) return atom;
+  skip_ignored();
+  if (!quoting_ && eat("+")) return wrap(Node::Kind::atomic, repeat(std::move(atom), counts->min, counts->max));
+  const bool is_lazy = !quoting_ && eat("?");
+  return repeat(std::move(atom), counts->min, counts->max, is_lazy == flags_.swap_greed);
+}
+
+// A brace that opens no {n}, {n,} or {n,m} is an ordinary character.
+std::optional<Parser::Counts> PerlParser::take_counts() {
+  if (peek() != '{') return take_repeat_sign();
+  const std::size_t start = at_++;
+  const auto min = take_number();
+  const auto max = eat(",") ? take_number() : min;
+  if (!min || !eat("}")) {
+    at_ = start;
+    return std::nullopt;
+  }
+  if (min > max_perl_repeat || max > max_perl_repeat) {
+    refuse(start, "the repeat count is over the limit of " + std::to_string(max_perl_repeat));
+  }
+  if (max && min > max) fail(start, "numbers out of order in {} quantifier");
+  return Counts{*min, max.value_or(unbounded)};
+}
+
+Node PerlParser::parse_atom() {
+  if (quoting_) return char_node(take_char(flags_.unicode));
+  const std::size_t start = at_;
+  switch (peek()) {
+    case '(': return parse_group();
+    case '\\': return parse_escape();
+    case '[': return cached_class([&] { return parse_bracket(); });
+    case '.': ++at_; return dot_node(flags_.dot_all);
+    case '^': ++at_; return assertion(flags_.line_anchors ? Assertion::line_start : Assertion::text_start);
+    case '$': ++at_; return assertion(flags_.line_anchors ? Assertion::line_end : Assertion::text_end_or_final_newline);
+    default:
+      if (take_counts()) fail(start, "quantifier does not follow a repeatable item");
+      return char_node(take_char(flags_.unicode));
+  }
+}
+
+std::vector<Node> PerlParser::parse_branches(std::size_t start, bool reset_numbers) {
+  std::vector<Node> choices = parse_choices(reset_numbers);
+  if (!eat(")")) fail(start, missing_closer);
+  return choices;
+}
+
+Node PerlParser::parse_group() {
+  const std::size_t start = at_++;
+  return nested(start, [&] {
+    if (eat("?")) return parse_extension(start);
+    if (peek() == '*' && (is_letter(peek(1)) || peek(1) == ':')) return parse_verb(start);
+    if (flags_.explicit_captures) return parse_body(start);
+    const std::uint32_t index = open_capture();
+    return capture(parse_body(start), index);
+  });
+}
+
+// What follows "(?".
+Node PerlParser::parse_extension(std::size_t start) {
+  if (auto look = take_look_around_opener()) {
+    look->children.push_back(parse_body(start));
+    return std::move(*look);
+  }
+  if (eat("*") || eat("<*")) return opaque(wrap(Node::Kind::look_around, parse_body(start)));
+  if (eat("|")) return alternation(parse_branches(start, true));
+  if (eat("P<") || eat("<") || eat("'")) {
+    const std::uint32_t index = open_named_capture(pattern_[at_ - 1] == '<' ? '>' : '\'');
+    return capture(parse_body(start), index);
+  }
+  if (eat("P=")) return refer_to(take_group_name(')'), start);
+  if (peek() == '(') return parse_conditional(start);
+  if (eat("C")) return parse_callout(start);
+  if (sees("R)") || sees("P>") || peek() == '&' || is_digit(peek(is_one_of(peek(), "+-") ? 1 : 0))) {
+    take_until(')', start, missing_closer);
+    return opaque(anything());
+  }
+  take_flags();
+  if (at_end()) fail(start, missing_closer);
+  if (!eat(":")) fail(at_, "unrecognized character after (? or (?-");
+  return parse_body(start);
+}
+
+Node PerlParser::parse_conditional(std::size_t start) {
+  std::vector<Node> parts;
+  if (sees("(?C")) parts.push_back(parse_group());
+  if (sees("(?") || sees("(*")) {
+    parts.push_back(wrap(Node::Kind::look_around, parse_group()));
+  } else {
+    take_until(')', start, "missing closing parenthesis for condition");
+  }
+  std::vector<Node> branches = parse_branches(start);
+  if (branches.size() > 2) fail(start, "conditional subpattern contains more than two branches");
+  branches.resize(2);
+  parts.push_back(alternation(std::move(branches)));
+  return opaque(concat(std::move(parts)));
+}
+
+Node PerlParser::parse_callout(std::size_t start) {
+  if (is_one_of(peek(), "`'\"^%#${")) {
+    const std::string closer(1, peek() == '{' ? '}' : pattern_[at_]);
+    ++at_;
+    do {
+      take_until(closer.front(), start, "missing terminating delimiter for callout with string argument");
+    } while (eat(closer));
+  }
+  take_until(')', start, missing_closer);
+  return opaque();
+}
+
+// (*VERB), (*VERB:name), or a group with a name in lower case.
+Node PerlParser::parse_verb(std::size_t start) {
+  const std::size_t first = ++at_;
+  while (unicode::is_ascii_word(peek())) ++at_;
+  const std::string name = since(first);
+  if (is_among(name, {"atomic", "sr", "script_run", "asr", "atomic_script_run"}) && eat(":")) {
+    return opaque(parse_body(start));
+  }
+  if (is_among(name, {"pla", "plb", "nla", "nlb", "napla", "naplb", "positive_lookahead", "positive_lookbehind",
+                      "negative_lookahead", "negative_lookbehind", "non_atomic_positive_lookahead",
+                      "non_atomic_positive_lookbehind"}) &&
+      eat(":")) {
+    return opaque(wrap(Node::Kind::look_around, parse_body(start)));
+  }
+  if (!is_among(name, {"", "MARK", "ACCEPT", "F", "FAIL", "COMMIT", "PRUNE", "SKIP", "THEN"}) ||
+      !is_one_of(peek(), ":)")) {
+    fail(start, "(*VERB) not recognized or malformed");
+  }
+  take_until(')', start, missing_closer);
+  wholly_opaque_ = wholly_opaque_ || name == "ACCEPT";
+  return name == "F" || name == "FAIL" ? chars(CharSet()) : opaque();
+}
+
+// Flags without a body, as (?i). They hold to the end of the enclosing group.
+bool PerlParser::take_flag_setting() {
+  const std::size_t start = at_;
+  if (!eat("(?")) return false;
+  const Flags before = flags_;
+  take_flags();
+  if (eat(")")) return true;
+  flags_ = before;
+  at_ = start;
+  return false;
+}
+
+void PerlParser::take_flags() {
+  const bool resets = eat("^");
+  if (resets) {
+    flags_.ignore_case = flags_.line_anchors = flags_.dot_all = false;
+    flags_.free_spacing = flags_.spaced_classes = flags_.explicit_captures = false;
+  }
+  for (bool value = true;; ++at_) {
+    switch (peek()) {
+      case '-':
+        if (resets || !value) fail(at_, "invalid hyphen in option setting");
+        value = false;
+        break;
+      case 'i': flags_.ignore_case = value; break;
+      case 'm': flags_.line_anchors = value; break;
+      case 's': flags_.dot_all = value; break;
+      case 'n': flags_.explicit_captures = value; break;
+      case 'J': flags_.duplicate_names = value; break;
+      case 'U': flags_.swap_greed = value; break;
+      case 'x':
+        flags_.free_spacing = value;
+        flags_.spaced_classes = value && pattern_[at_ - 1] == 'x';
+        break;
+      default: return;
+    }
+  }
+}
+
+}  // namespace kleene::syntax

@@ -1,0 +1,205 @@
+// Spells a syntax tree in PCRE2's syntax, with nothing left to PCRE2's flags or to its idea of lines and words.
+
+#include <algorithm>
+#include <charconv>
+#include <unordered_map>
+
+#include "base/unicode.h"
+#include "base/utf8.h"
+#include "kleene/error.h"
+#include "syntax/classes.h"
+#include "syntax/parse.h"
+
+namespace kleene::syntax {
+namespace {
+
+constexpr std::string_view pcre_word_members = R"(\p{Alphabetic}\p{M}\p{Nd}\p{Pc}\p{Join_Control})";
+
+void spell_char(std::string& out, char32_t value) {
+  if (unicode::is_ascii_word(value)) return out.push_back(static_cast<char>(value));
+  if (value >= ' ' && value < 0x7F) {
+    out += {'\\', static_cast<char>(value)};
+    return;
+  }
+  char digits[8];
+  out.append("\\x{").append(digits, std::to_chars(digits, std::end(digits), std::uint32_t{value}, 16).ptr) += '}';
+}
+
+std::string spell_ranges(const CharSet& set) {
+  std::string out;
+  for (const CharRange range : set.ranges()) {
+    spell_char(out, range.first);
+    if (range.last != range.first) spell_char(out += '-', range.last);
+  }
+  return out;
+}
+
+// The sets that large classes are usually made from, as members of a PCRE2 class.
+const std::vector<std::pair<std::string, CharSet>>& pcre_properties() {
+  static const auto known = [] {
+    std::vector<std::pair<std::string, CharSet>> made{{std::string(pcre_word_members), unicode::word_chars()}};
+    const auto add = [&](std::initializer_list<const char*> names) {
+      auto& [spelling, set] = made.emplace_back();
+      for (const char* name : names) {
+        spelling.append("\\p{").append(name) += '}';
+        set = set | unicode::property(name).value_or(CharSet());
+      }
+    };
+    for (const char* name : {"L", "Lu", "Ll", "M", "N", "Nd", "P", "S", "Cn", "Alphabetic", "Uppercase", "Lowercase"}) {
+      add({name});
+    }
+    add({"Alphabetic", "Nd"});
+    add({"Alphabetic", "Nd", "Cn"});
+    add({"Alphabetic", "M", "Pc"});
+    add({"L", "N"});
+    return made;
+  }();
+  return known;
+}
+
+// A compiled PCRE2 pattern is at most 64 KB, and \w alone has 770 ranges. So a class is spelled, where that is shorter,
+// as a complement, or as a property with some ranges added and some taken out.
+std::string spell_class(const CharSet& set, bool unicode) {
+  if (set.empty()) return "(?:(?!))";
+  const CharSet others = universe(unicode) - set;
+  if (others.empty()) return "(?s:.)";
+  std::string best =
+      others.ranges().size() < set.ranges().size() ? "[^" + spell_ranges(others) + "]" : "[" + spell_ranges(set) + "]";
+  constexpr std::size_t few_ranges = 24;
+  if (!unicode || set.ranges().size() <= few_ranges) return best;
+  const auto consider = [&](const std::string& members, const CharSet& excepted) {
+    std::string spelling = excepted.empty() ? members : "(?:(?![" + spell_ranges(excepted) + "])" + members + ")";
+    if (spelling.size() < best.size()) best = std::move(spelling);
+  };
+  for (const auto& [name, known] : pcre_properties()) {
+    consider("[" + name + spell_ranges(set - known) + "]", known - set);
+    if ((known & set).empty()) consider("[^" + name + spell_ranges(others - known) + "]", CharSet());
+  }
+  return best;
+}
+
+class PcreWriter {
+ public:
+  PcreWriter(bool unicode, const LineRules& lines)
+      : unicode_(unicode),
+        holds_newlines_(lines.multiline || lines.terminator != '\n'),
+        crlf_(lines.crlf && (lines.multiline || lines.terminator == '\n')) {}
+
+  void write(const Node& node) {
+    switch (node.kind) {
+      case Node::Kind::empty: return;
+      case Node::Kind::literal: return write_literal(node.text);
+      case Node::Kind::chars:
+      case Node::Kind::bytes: return write_class(node);
+      case Node::Kind::assertion: out_ += spell_assertion(node); return;
+      case Node::Kind::concat:
+        for (const Node& child : node.children) write(child);
+        return;
+      case Node::Kind::alternation: return write_group("(?:", node);
+      case Node::Kind::repeat: return write_repeat(node);
+      case Node::Kind::capture: return write_group("(", node.children.front());
+      case Node::Kind::atomic: return write_group("(?>", node.children.front());
+      case Node::Kind::look_around: return write_look_around(node);
+      case Node::Kind::backreference:
+        out_ += (node.caseless ? "(?i:\\g{" : "(?:\\g{") + std::to_string(node.index) + "})";
+        return;
+      default: throw Error(Error::Kind::usage, "the pattern cannot be spelled in PCRE2's syntax");
+    }
+  }
+
+  std::string take() { return std::move(out_); }
+
+ private:
+  [[noreturn]] static void refuse_mixture() {
+    throw Error(Error::Kind::syntax,
+                "a pattern with back-references or look-around cannot mix Unicode mode and bytes that are not UTF-8");
+  }
+
+  // The choices of an alternation go directly in the group: only there may a look-behind's differ in length.
+  void write_group(std::string_view opener, const Node& body) {
+    out_ += opener;
+    if (body.kind == Node::Kind::alternation) {
+      for (const Node& choice : body.children) {
+        if (&choice != &body.children.front()) out_ += '|';
+        write(choice);
+      }
+    } else {
+      write(body);
+    }
+    out_ += ')';
+  }
+
+  void write_look_around(const Node& node) {
+    write_group(std::string(node.behind ? "(?<" : "(?") + (node.negated ? '!' : '='), node.children.front());
+  }
+
+  void write_repeat(const Node& node) {
+    const Node& child = node.children.front();
+    if (child.kind == Node::Kind::chars || child.kind == Node::Kind::bytes || child.kind == Node::Kind::capture ||
+        (child.kind == Node::Kind::literal && child.text.size() == 1)) {
+      write(child);
+    } else {
+      write_group("(?:", child);
+    }
+    out_ += '{' + std::to_string(node.min);
+    if (node.max != node.min) out_ += node.max == unbounded ? "," : ',' + std::to_string(node.max);
+    out_ += node.greedy ? "}" : "}?";
+  }
+
+  void write_literal(std::string_view text) {
+    for (std::size_t at = 0; at < text.size();) {
+      const auto next = unicode_ ? utf8::decode(text, at) : utf8::Decoded{static_cast<unsigned char>(text[at]), 1};
+      if (next.value == utf8::invalid) refuse_mixture();
+      spell_char(out_, next.value);
+      at += next.length;
+    }
+  }
+
+  void write_class(const Node& node) {
+    if (!node.set.is_ascii() && unicode_ != (node.kind == Node::Kind::chars)) refuse_mixture();
+    const auto [entry, is_new] = spellings_.try_emplace(node.set);
+    if (is_new) entry->second = spell_class(node.set, unicode_);
+    if (crlf_ && !node.explicit_cr && node.set.contains('\r')) {
+      out_ += (holds_newlines_ ? "(?:(?!\\r\\n)" : "(?:(?!\\r\\z)") + entry->second + ')';
+    } else {
+      out_ += entry->second;
+    }
+  }
+
+  [[nodiscard]] std::string spell_assertion(const Node& node) const {
+    if (node.unicode_words && !unicode_) refuse_mixture();
+    const std::string word = node.unicode_words ? "[" + std::string(pcre_word_members) + "]" : "[0-9A-Z_a-z]";
+    const std::string cr = crlf_ ? "\\r?" : "";
+    const std::string end = crlf_ && !holds_newlines_ ? "(?=\\r?\\z)" : "\\z";
+    switch (node.assertion) {
+      case Assertion::text_start: return "\\A";
+      case Assertion::text_end: return end;
+      case Assertion::text_end_or_final_newline: return holds_newlines_ ? "(?=(?:" + cr + "\\n)?\\z)" : end;
+      case Assertion::line_start: return holds_newlines_ ? "(?:\\A|(?<=\\n))" : "\\A";
+      case Assertion::line_end: return holds_newlines_ ? "(?=" + cr + "\\n|\\z)" : end;
+      case Assertion::word_boundary: return "(?(?<=" + word + ")(?!" + word + ")|(?=" + word + "))";
+      case Assertion::not_word_boundary: return "(?(?<=" + word + ")(?=" + word + ")|(?!" + word + "))";
+      case Assertion::word_start: return "(?<!" + word + ")(?=" + word + ")";
+      case Assertion::word_end: return "(?<=" + word + ")(?!" + word + ")";
+      case Assertion::no_word_before: return "(?<!" + word + ")";
+      case Assertion::no_word_after: return "(?!" + word + ")";
+    }
+    return {};
+  }
+
+  bool unicode_;
+  bool holds_newlines_;
+  bool crlf_;
+  std::string out_;
+  std::unordered_map<CharSet, std::string, CharSet::Hash> spellings_;
+};
+
+}  // namespace
+
+std::string to_pcre(const Node& root, bool unicode, const LineRules& lines) {
+  PcreWriter writer(unicode, lines);
+  writer.write(root);
+  return writer.take();
+}
+
+}  // namespace kleene::syntax
