@@ -1,0 +1,165 @@
+#include "literal/hashed_filter.h"
+
+#include <array>
+#include <bit>
+#include <numeric>
+
+#include "base/parallel_for.h"
+
+namespace kleene::literal {
+namespace {
+
+// A longer stride means shorter grams and more of them, which only a small set can afford.
+std::size_t stride_for(std::size_t count, std::size_t min_length) {
+  const std::size_t least_gram = count <= 40 ? 3 : count <= 150 ? 4 : count <= 600 ? 5 : count <= 20'000 ? 7 : 8;
+  if (min_length >= least_gram + 3 && count <= 20'000) return 4;
+  return min_length >= least_gram + 1 && count <= 50'000 ? 2 : 1;
+}
+
+std::uint64_t multiplier_for(std::uint64_t odd, std::size_t gram) {
+  return odd << 8 * (8 - std::min<std::size_t>(gram, 8));
+}
+
+// The shift that leaves an index into at least `slots` slots, within bounds that are powers of 2.
+unsigned shift_for(std::size_t slots, unsigned least_bits, unsigned most_bits) {
+  return 64 - std::clamp(static_cast<unsigned>(std::bit_width(slots - 1)), least_bits, most_bits);
+}
+
+std::size_t slots_after(unsigned shift) { return std::size_t{1} << (64 - shift); }
+
+}  // namespace
+
+double HashedFilter::cost_for(std::size_t count, std::size_t min_length) {
+  return 1.6 / static_cast<double>(stride_for(count, min_length));
+}
+
+HashedFilter::HashedFilter(const KeywordList& list, std::span<const std::uint32_t> ids, bool at_starts,
+                           unsigned threads)
+    : at_starts_(at_starts), masks_(list.all_masks() * 0x0101010101010101ULL) {
+  std::size_t min_length = SIZE_MAX;
+  for (const std::uint32_t id : ids) min_length = std::min<std::size_t>(min_length, list.length(id));
+  stride_ = stride_for(ids.size(), min_length);
+  reach_ = std::min(min_length, 7 + stride_);
+  gram_multiplier_ = multiplier_for(0x9E3779B97F4A7C15, reach_ + 1 - stride_);
+  window_multiplier_ = multiplier_for(0xD6E8FEB86659FD93, reach_);
+  gram_shift_ = shift_for(ids.size() * stride_ * 48, 12, 19);
+  window_shift_ = shift_for(ids.size() * 128, 12, 25);
+  bucket_shift_ = shift_for(ids.size() * 2, 4, 26);
+
+  const std::vector<Entry> entries = choose_windows(list, ids);
+  parallel_for(2, ids.size() > 20'000 ? threads : 1,
+               [&](std::size_t task) { task == 0 ? fill_tables(list, entries) : fill_buckets(list, entries); });
+}
+
+// Spreads the keywords over the buckets, since lists of paths, hosts or addresses share long parts. A small list also
+// has time to look for rare bytes.
+std::vector<HashedFilter::Entry> HashedFilter::choose_windows(const KeywordList& list,
+                                                              std::span<const std::uint32_t> ids) {
+  std::vector<Byte> loads(slots_after(bucket_shift_));
+  const auto load_at = [&](std::uint32_t id, std::size_t offset) -> Byte& {
+    return loads[window_hash(load<std::uint64_t>(list[id].data() + offset)) >> bucket_shift_];
+  };
+  const auto add_load = [](Byte& load) { return load += static_cast<Byte>(load < UINT8_MAX); };
+  if (at_starts_) {
+    std::size_t crowding = 0;
+    for (const std::uint32_t id : ids) crowding += add_load(load_at(id, 0));
+    at_starts_ = crowding <= 8 * ids.size();
+    std::fill(loads.begin(), loads.end(), 0);
+  }
+
+  const bool seek_rare = ids.size() <= 2000;
+  std::vector<Entry> entries;
+  entries.reserve(ids.size());
+  for (const std::uint32_t id : ids) {
+    const std::size_t last = at_starts_ ? 0 : list.length(id) - reach_;
+    std::size_t best = 0;
+    double least = 1000;
+    for (std::size_t offset = 0; offset <= last && (seek_rare || least >= 2); offset += 1 + last / 64) {
+      double frequency = seek_rare ? 1 : 0;
+      for (std::size_t i = 0; seek_rare && i < reach_; ++i) frequency *= list.frequency(id, offset + i);
+      const double score = load_at(id, offset) + frequency;
+      if (score < least) {
+        least = score;
+        best = offset;
+      }
+    }
+    add_load(load_at(id, best));
+    entries.push_back(
+        {id, list.length(id), static_cast<std::uint32_t>(best), tail_of(list[id].data(), list.length(id))});
+  }
+  return entries;
+}
+
+void HashedFilter::fill_tables(const KeywordList& list, const std::vector<Entry>& entries) {
+  grams_.resize(slots_after(gram_shift_));
+  windows_.resize(slots_after(window_shift_) / 64);
+  for (const Entry& entry : entries) {
+    const char* window = list[entry.id].data() + entry.offset;
+    for (std::size_t i = 0; i < stride_; ++i) {
+      grams_[(load<std::uint64_t>(window + i) | masks_) * gram_multiplier_ >> gram_shift_] = 1;
+    }
+    const std::uint64_t slot = window_hash(load<std::uint64_t>(window)) >> window_shift_;
+    windows_[slot / 64] |= std::uint64_t{1} << slot % 64;
+  }
+}
+
+void HashedFilter::fill_buckets(const KeywordList& list, const std::vector<Entry>& entries) {
+  const auto bucket_of = [&](const Entry& entry) {
+    return window_hash(load<std::uint64_t>(list[entry.id].data() + entry.offset)) >> bucket_shift_;
+  };
+  first_entries_.resize(slots_after(bucket_shift_) + 2);
+  for (const Entry& entry : entries) ++first_entries_[bucket_of(entry) + 2];
+  std::partial_sum(first_entries_.begin(), first_entries_.end(), first_entries_.begin());
+  entries_.resize(entries.size());
+  for (const Entry& entry : entries) entries_[first_entries_[bucket_of(entry) + 1]++] = entry;
+}
+
+// Shaped by the keywords-100 and keywords-5k races. A sample stands for the windows that start up to Stride - 1 bytes
+// before it.
+template <std::size_t Stride>
+std::uint64_t HashedFilter::mark_at_stride(const Byte* text, std::size_t words, std::uint64_t* marks) const {
+  std::array<std::uint16_t, simd::block_bytes / Stride + 1> passed;
+  std::size_t count = 0;
+  const Byte* const grams = grams_.data();
+  const std::uint64_t masks = masks_;
+  const std::uint64_t multiplier = gram_multiplier_;
+  const unsigned shift = gram_shift_;
+  for (std::size_t word = 0; word < 64 * words; word += 64) {
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < 64; i += Stride) {
+      passed[count] = static_cast<std::uint16_t>(word + i);
+      count += grams[(load<std::uint64_t>(text + word + i + Stride - 1) | masks) * multiplier >> shift];
+    }
+  }
+
+  std::fill_n(marks, words, 0);
+  const std::uint64_t* const windows = windows_.data();
+  const std::uint64_t window_multiplier = window_multiplier_;
+  const unsigned window_shift = window_shift_;
+  std::uint64_t summary = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::size_t at = passed[i];
+    std::uint64_t found = 0;
+#pragma GCC unroll 4
+    for (std::size_t start = 0; start < Stride; ++start) {
+      const std::uint64_t slot = (load<std::uint64_t>(text + at + start) | masks) * window_multiplier >> window_shift;
+      found |= (windows[slot / 64] >> slot % 64 & 1) << start;
+    }
+    marks[at / 64] |= found << at % 64;
+    summary |= static_cast<std::uint64_t>(found != 0) << at / 64;
+  }
+  return summary;
+}
+
+std::uint64_t HashedFilter::mark(const simd::Kernels& /*kernels*/, const Byte* text, std::size_t words,
+                                 std::uint64_t* marks) const {
+  if (stride_ == 4) return mark_at_stride<4>(text, words, marks);
+  return stride_ == 2 ? mark_at_stride<2>(text, words, marks) : mark_at_stride<1>(text, words, marks);
+}
+
+std::string HashedFilter::describe() const {
+  return "hashed " + std::to_string(reach_ + 1 - stride_) + "-grams at stride " + std::to_string(stride_) + " for " +
+         std::to_string(entries_.size()) + " literals";
+}
+
+}  // namespace kleene::literal

@@ -1,0 +1,85 @@
+// The filter for any number of keywords. Each keyword offers a window. The text is sampled at a stride, and a table of
+// hashed grams tells which samples may lie in a window; a second table tests the windows themselves, and a hash table
+// lists the keywords of each. The first two stages take no branch that depends on the text.
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "literal/keyword_list.h"
+
+namespace kleene::literal {
+
+class HashedFilter {
+ public:
+  // With `at_starts`, each window is at its keyword's start, unless too many keywords start alike.
+  HashedFilter(const KeywordList& list, std::span<const std::uint32_t> ids, bool at_starts, unsigned threads);
+
+  // In cycles for each byte of text.
+  static double cost_for(std::size_t count, std::size_t min_length);
+
+  [[nodiscard]] bool marks_starts() const { return at_starts_; }
+  [[nodiscard]] double cost() const { return cost_for(entries_.size(), reach_); }
+  [[nodiscard]] std::string describe() const;
+
+  std::uint64_t mark(const simd::Kernels& kernels, const Byte* text, std::size_t words, std::uint64_t* marks) const;
+
+  template <typename Try>
+  void candidates(std::string_view text, std::size_t at, std::size_t& work, Try&& attempt) const {
+    const std::size_t bucket = window_hash(word_at(text, at)) >> bucket_shift_;
+    const Entry* const last = entries_.data() + first_entries_[bucket + 1];
+    for (const Entry* entry = entries_.data() + first_entries_[bucket]; entry != last; ++entry) {
+      work += 3;
+      const std::size_t begin = at - entry->offset;
+      if (entry->offset > at || entry->length > text.size() - begin) continue;
+      if (tail_of(text.data() + begin, entry->length) == entry->tail && !attempt(entry->id, begin)) return;
+    }
+  }
+
+ private:
+  struct Entry {
+    std::uint32_t id;
+    std::uint32_t length;
+    std::uint32_t offset;  // of the window
+    std::uint32_t tail;    // tells most keywords of a bucket apart without a look at their bytes
+  };
+
+  static std::uint64_t word_at(std::string_view text, std::size_t at) {
+    if (text.size() - at >= 8) return load<std::uint64_t>(text.data() + at);
+    std::uint64_t word = 0;
+    std::memcpy(&word, text.data() + at, text.size() - at);
+    return word;
+  }
+  [[nodiscard]] std::uint32_t tail_of(const char* keyword, std::size_t length) const {
+    return length < 4 ? 0 : load<std::uint32_t>(keyword + length - 4) | static_cast<std::uint32_t>(masks_);
+  }
+  // A multiplier's low bytes are 0 where the word is longer than the gram, so that the product ignores those bytes.
+  [[nodiscard]] std::uint64_t window_hash(std::uint64_t word) const { return (word | masks_) * window_multiplier_; }
+
+  std::vector<Entry> choose_windows(const KeywordList& list, std::span<const std::uint32_t> ids);
+  void fill_tables(const KeywordList& list, const std::vector<Entry>& entries);
+  void fill_buckets(const KeywordList& list, const std::vector<Entry>& entries);
+  template <std::size_t Stride>
+  std::uint64_t mark_at_stride(const Byte* text, std::size_t words, std::uint64_t* marks) const;
+
+  bool at_starts_;
+  std::size_t reach_;  // the bytes of a keyword, from its window on, that the grams cover
+  std::size_t stride_;
+  std::uint64_t masks_;
+  std::uint64_t gram_multiplier_;
+  std::uint64_t window_multiplier_;
+  unsigned gram_shift_;
+  unsigned window_shift_;
+  unsigned bucket_shift_;
+  std::vector<Byte> grams_;
+  std::vector<std::uint64_t> windows_;  // a bit for each hash
+  std::vector<std::uint32_t> first_entries_;
+  std::vector<Entry> entries_;
+};
+
+}  // namespace kleene::literal

@@ -1,0 +1,104 @@
+#include "literal/keyword_set.h"
+
+#include <numeric>
+#include <utility>
+
+#include "base/unicode.h"
+
+namespace kleene::literal {
+namespace {
+
+constexpr simd::AsciiSet ascii_word_bytes = [] {
+  simd::AsciiSet set;
+  for (unsigned byte = 0; byte < 0x80; ++byte) {
+    if (unicode::is_ascii_word(byte)) set.add(byte);
+  }
+  return set;
+}();
+
+}  // namespace
+
+KeywordSet::KeywordSet(KeywordList list, const Options& options)
+    : list_(std::move(list)), kernels_(simd::kernels(options.isa)), word_starts_(options.word_starts) {
+  if (options.method != Method::machine && list_.size() > 0) choose_filters(options);
+  for (const Filter& filter : filters_) cost_ += std::visit([](const auto& each) { return each.cost(); }, filter);
+  if (filters_.empty()) cost_ = machine_cycles;
+  for (std::uint32_t id = 0; id < list_.size(); ++id) machine_price_ += std::size_t{200} * list_.length(id);
+}
+
+// Adds probes or Teddy, unless hashing would be faster.
+bool KeywordSet::add_small_filter(std::span<const std::uint32_t> ids, const Options& options, bool forced) {
+  if (ids.size() == 1) {
+    filters_.emplace_back(ProbeFilter(list_, ids.front()));
+    return true;
+  }
+  if (ids.size() > 128) return false;
+  TeddyFilter teddy(list_, ids, options.word_starts && ids.size() > 8);
+  std::size_t min_length = SIZE_MAX;
+  for (const std::uint32_t id : ids) min_length = std::min<std::size_t>(min_length, list_.length(id));
+  if (!forced && ids.size() > 8 && teddy.cost() > HashedFilter::cost_for(ids.size(), min_length)) return false;
+  filters_.emplace_back(std::move(teddy));
+  return true;
+}
+
+// A hashed filter is only as sharp as its shortest keyword, so keywords of unlike lengths get a filter each.
+void KeywordSet::choose_filters(const Options& options) {
+  const bool always_hash = options.method == Method::hashed;
+  if (!always_hash && list_.size() <= 128) {
+    std::vector<std::uint32_t> all(list_.size());
+    std::iota(all.begin(), all.end(), 0U);
+    if (add_small_filter(all, options, false)) return;
+  }
+
+  constexpr std::array<std::size_t, 9> tier_of_length{0, 0, 1, 2, 3, 3, 4, 4, 5};
+  std::array<std::vector<std::uint32_t>, 6> tiers;
+  for (std::uint32_t id = 0; id < list_.size(); ++id) {
+    tiers[tier_of_length[std::min(list_.length(id), 8U)]].push_back(id);
+  }
+  std::vector<std::uint32_t> stragglers;
+  for (std::size_t tier = tiers.size(); tier-- > 0;) {
+    std::vector<std::uint32_t>& ids = tiers[tier];
+    const std::size_t few = tier == 5 ? 0 : 8;
+    const std::size_t mergeable = tier == 5 ? 20'000 : tier == 4 ? 1000 : 0;
+    if (ids.empty()) continue;
+    if (!always_hash && ids.size() <= few) {
+      stragglers.insert(stragglers.end(), ids.begin(), ids.end());
+    } else if (ids.size() <= mergeable && tiers[tier - 1].size() > 8) {
+      tiers[tier - 1].insert(tiers[tier - 1].end(), ids.begin(), ids.end());
+    } else if (always_hash || !add_small_filter(ids, options, false)) {
+      filters_.emplace_back(HashedFilter(list_, ids, options.word_starts, options.threads));
+    }
+  }
+  if (!stragglers.empty()) add_small_filter(stragglers, options, true);
+}
+
+std::uint64_t KeywordSet::mark(std::string_view text, const simd::BlockReader& block, Marks& marks) const {
+  std::uint64_t all = 0;
+  for (std::size_t i = 0; i < filters_.size(); ++i) {
+    std::uint64_t* const words = marks[i].data();
+    std::uint64_t summary = std::visit(
+        [&](const auto& filter) { return filter.mark(kernels_, block.bytes(), block.words(), words); }, filters_[i]);
+    if (word_starts_ && std::visit([](const auto& filter) { return filter.marks_starts(); }, filters_[i])) {
+      for (std::uint64_t rest = summary; rest != 0; rest &= rest - 1) {
+        const auto word = static_cast<std::size_t>(std::countr_zero(rest));
+        const std::size_t at = block.begin() + 64 * word;
+        const bool follows_word = at > 0 && unicode::is_ascii_word(static_cast<Byte>(text[at - 1]));
+        words[word] &= ~(kernels_.members(ascii_word_bytes, block.bytes() + 64 * word) << 1 |
+                         static_cast<std::uint64_t>(follows_word));
+        summary ^= static_cast<std::uint64_t>(words[word] == 0) << word;
+      }
+    }
+    all |= summary;
+  }
+  return all;
+}
+
+std::string KeywordSet::describe() const {
+  std::string text;
+  for (const Filter& filter : filters_) {
+    text += std::visit([](const auto& each) { return each.describe(); }, filter) + "; ";
+  }
+  return text + (filters_.empty() ? "Aho-Corasick" : "Aho-Corasick if candidates grow dense");
+}
+
+}  // namespace kleene::literal

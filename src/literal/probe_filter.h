@@ -1,0 +1,34 @@
+// The filter for one keyword: it compares the keyword's three rarest bytes, a vector at a time.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string>
+#include <string_view>
+
+#include "literal/keyword_list.h"
+
+namespace kleene::literal {
+
+class ProbeFilter {
+ public:
+  ProbeFilter(const KeywordList& list, std::uint32_t id);
+
+  [[nodiscard]] bool marks_starts() const { return true; }
+  [[nodiscard]] double cost() const { return 0.05; }
+  [[nodiscard]] std::string describe() const;
+
+  std::uint64_t mark(const simd::Kernels& kernels, const Byte* text, std::size_t words, std::uint64_t* marks) const {
+    return kernels.mark_probes(probes_, text, words, marks);
+  }
+  template <typename Try>
+  void candidates(std::string_view /*text*/, std::size_t at, std::size_t& /*work*/, Try&& attempt) const {
+    attempt(id_, at);
+  }
+
+ private:
+  std::uint32_t id_;
+  simd::Probes probes_;
+};
+
+}  // namespace kleene::literal

@@ -1,0 +1,258 @@
+#include "literal/required_literals.h"
+
+#include <algorithm>
+#include <array>
+#include <cstdint>
+#include <utility>
+
+#include "base/utf8.h"
+#include "literal/byte_frequency.h"
+
+namespace kleene::literal {
+namespace {
+
+using syntax::Node;
+
+constexpr std::size_t max_product = 40;
+constexpr std::size_t max_class_literals = 10;
+constexpr std::size_t max_class_members = 24;
+constexpr std::size_t max_literal_length = 64;
+constexpr unsigned char case_bits = 0x21;
+
+// Case variants that are seldom met and differ in length from the usual ones: the long s, the Kelvin sign and so on.
+// Spelled out in place, each would double a set. Instead a set lists them as literals of their own.
+constexpr std::array<char32_t, 14> odd_cases{0x17F,  0x1C80, 0x1C81, 0x1C82, 0x1C83, 0x1C84, 0x1C85,
+                                             0x1C86, 0x1C87, 0x1E9E, 0x1FBE, 0x2126, 0x212A, 0x212B};
+
+struct LiteralSet {
+  std::vector<Literal> literals{Literal{}};
+  std::uint16_t odd = 0;  // a bit for each of odd_cases
+
+  void add(const LiteralSet& other) {
+    literals.insert(literals.end(), other.literals.begin(), other.literals.end());
+    odd |= other.odd;
+  }
+  void drop_duplicates() {
+    std::sort(literals.begin(), literals.end());
+    literals.erase(std::unique(literals.begin(), literals.end()), literals.end());
+  }
+  [[nodiscard]] std::size_t longest() const {
+    std::size_t length = 0;
+    for (const Literal& each : literals) length = std::max(length, each.bytes.size());
+    return length;
+  }
+  // Bytes of real text come together more often than by chance, so each after the first counts for less.
+  [[nodiscard]] double frequency() const {
+    double sum = 0;
+    for (const Literal& each : literals) {
+      double product = 1;
+      for (std::size_t at = 0; at < std::min(each.bytes.size(), max_literal_length); ++at) {
+        const double alone =
+            masked_frequency(static_cast<unsigned char>(each.bytes[at]), static_cast<unsigned char>(each.masks[at]));
+        product *= at == 0 ? alone : std::min(0.9, 2.5 * alone + 0.01);
+      }
+      sum += product;
+    }
+    return sum;
+  }
+  // More literals need a slower filter.
+  [[nodiscard]] double cost() const {
+    return frequency() + (literals.size() > 1 ? 2e-5 + 2e-6 * static_cast<double>(literals.size()) : 0);
+  }
+};
+
+// What is known of a node's matches. Each has a member of each set: whole if `exact`, at its start, at its end, inside.
+struct Facts {
+  bool exact = false;  // then only `prefixes` is filled, and stands for all three
+  LiteralSet prefixes;
+  LiteralSet suffixes;
+  LiteralSet inside;
+
+  [[nodiscard]] const LiteralSet& ends() const { return exact ? prefixes : suffixes; }
+  [[nodiscard]] const LiteralSet& best() const { return exact ? prefixes : inside; }
+  void offer(const LiteralSet& candidate) {
+    if (candidate.cost() < inside.cost()) inside = candidate;
+  }
+};
+
+Facts exactly(LiteralSet set) { return {true, std::move(set), {}, {}}; }
+
+// Extends each of `left` by each of `right`, unless that makes too many or too long.
+bool extend(LiteralSet& left, const LiteralSet& right) {
+  const std::size_t count = left.literals.size() * right.literals.size();
+  const bool grows = left.literals.size() > 1 && right.literals.size() > 1;
+  if ((grows && count > max_product) || left.longest() >= max_literal_length) return false;
+  left.odd |= right.odd;
+  if (right.literals.size() == 1) {
+    for (Literal& each : left.literals) {
+      each.bytes += right.literals.front().bytes;
+      each.masks += right.literals.front().masks;
+    }
+    return true;
+  }
+  std::vector<Literal> product;
+  for (const Literal& head : left.literals) {
+    for (const Literal& tail : right.literals) product.push_back({head.bytes + tail.bytes, head.masks + tail.masks});
+  }
+  left.literals = std::move(product);
+  return true;
+}
+
+// Widens the literal's masks to cover `bytes` too, if they differ only as cases do.
+bool absorb(Literal& literal, const std::string& bytes) {
+  if (literal.bytes.size() != bytes.size()) return false;
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    const int allowed = bytes.size() == 1 ? 0x20 : case_bits;
+    if (((literal.bytes[at] ^ bytes[at]) & ~allowed) != 0) return false;
+  }
+  for (std::size_t at = 0; at < bytes.size(); ++at) {
+    literal.masks[at] = static_cast<char>(literal.masks[at] | (literal.bytes[at] ^ bytes[at]));
+    literal.bytes[at] = static_cast<char>(literal.bytes[at] | literal.masks[at]);
+  }
+  return true;
+}
+
+class LiteralAnalysis {
+ public:
+  explicit LiteralAnalysis(const LineRules& lines) : lines_(lines) {}
+
+  Facts of(const Node& node) const {
+    switch (node.kind) {
+      case Node::Kind::empty:
+      case Node::Kind::assertion: return exactly({});
+      case Node::Kind::literal: return of_literal(node.text);
+      case Node::Kind::chars:
+      case Node::Kind::bytes: return of_class(node);
+      case Node::Kind::capture: return of(node.children.front());
+      case Node::Kind::concat:
+        return of_sequence(node.children.size(), [&](std::size_t i) { return of(node.children[i]); });
+      case Node::Kind::alternation: return of_alternation(node);
+      case Node::Kind::repeat: return of_repeat(node);
+      default: return {};
+    }
+  }
+
+ private:
+  // Across lines, a LF may stand for a CRLF.
+  [[nodiscard]] bool splits_literals(char32_t value) const {
+    return lines_.multiline ? lines_.crlf && value == '\n' : value == static_cast<unsigned char>(lines_.terminator);
+  }
+
+  [[nodiscard]] Facts of_literal(const std::string& text) const {
+    const auto splits = [&](char byte) { return splits_literals(static_cast<unsigned char>(byte)); };
+    const auto piece = [](std::string bytes) {
+      const std::string masks(bytes.size(), '\0');
+      return LiteralSet{{{std::move(bytes), masks}}};
+    };
+    const auto first = std::find_if(text.begin(), text.end(), splits);
+    if (first == text.end()) return exactly(piece(text));
+    Facts facts{false,
+                piece({text.begin(), first}),
+                piece({std::find_if(text.rbegin(), text.rend(), splits).base(), text.end()}),
+                {}};
+    facts.offer(facts.prefixes);
+    facts.offer(facts.suffixes);
+    return facts;
+  }
+
+  [[nodiscard]] Facts of_class(const Node& node) const {
+    if (node.set.count() > max_class_members) return {};
+    LiteralSet set{{}};
+    for (const CharRange range : node.set.ranges()) {
+      for (char32_t value = range.first; value <= range.last; ++value) {
+        if (splits_literals(value) && lines_.multiline) return {};
+        if (splits_literals(value)) continue;
+        const auto* odd = std::find(odd_cases.begin(), odd_cases.end(), value);
+        if (odd != odd_cases.end() && !set.literals.empty()) {
+          set.odd |= static_cast<std::uint16_t>(1U << (odd - odd_cases.begin()));
+          continue;
+        }
+        std::string bytes;
+        node.kind == Node::Kind::bytes ? bytes.push_back(static_cast<char>(value)) : utf8::append(bytes, value);
+        if (std::none_of(set.literals.begin(), set.literals.end(),
+                         [&](Literal& each) { return absorb(each, bytes); })) {
+          set.literals.push_back({bytes, std::string(bytes.size(), '\0')});
+        }
+      }
+    }
+    return set.literals.size() <= max_class_literals ? exactly(std::move(set)) : Facts{};
+  }
+
+  template <typename Part>
+  static Facts of_sequence(std::size_t count, Part part_at) {
+    Facts facts;
+    bool whole = true;  // `run` reaches back to the start
+    LiteralSet run;
+    for (std::size_t i = 0; i < count; ++i) {
+      const Facts part = part_at(i);
+      if (part.prefixes.literals.size() != 1) facts.offer(run);
+      if (extend(run, part.prefixes) && part.exact) continue;
+      facts.offer(run);
+      facts.offer(part.best());
+      if (std::exchange(whole, false)) facts.prefixes = std::move(run);
+      run = part.ends();
+    }
+    facts.offer(run);
+    // An exact set can be dearer than a part of it, such as `foo` within foo[0-9].
+    if (whole && run.cost() <= 1e-4 + facts.inside.cost()) return exactly(std::move(run));
+    if (whole) facts.prefixes = run;
+    facts.suffixes = std::move(run);
+    return facts;
+  }
+
+  [[nodiscard]] Facts of_alternation(const Node& node) const {
+    std::vector<Facts> choices;
+    choices.reserve(node.children.size());
+    for (const Node& child : node.children) choices.push_back(of(child));
+    const auto united = [&](auto member) {
+      LiteralSet all{{}};
+      for (const Facts& choice : choices) all.add(member(choice));
+      all.drop_duplicates();
+      return all;
+    };
+    LiteralSet prefixes = united([](const Facts& each) -> const LiteralSet& { return each.prefixes; });
+    if (std::all_of(choices.begin(), choices.end(), [](const Facts& each) { return each.exact; })) {
+      return exactly(std::move(prefixes));
+    }
+    Facts facts{
+        false, std::move(prefixes), united([](const Facts& each) -> const LiteralSet& { return each.ends(); }), {}};
+    facts.offer(united([](const Facts& each) -> const LiteralSet& { return each.best(); }));
+    return facts;
+  }
+
+  [[nodiscard]] Facts of_repeat(const Node& node) const {
+    if (node.min == 0 && node.max != 1) return {};
+    Facts body = of(node.children.front());
+    if (node.min == 0) {
+      if (!body.exact) return {};
+      body.prefixes.add({});
+      return body;
+    }
+    const std::uint32_t copies = std::min(node.min, body.exact && body.prefixes.literals.size() == 1 ? 16U : 2U);
+    Facts facts = of_sequence(copies, [&](std::size_t) { return body; });
+    if (facts.exact && copies != node.max) facts = {false, facts.prefixes, facts.prefixes, facts.prefixes};
+    return facts;
+  }
+
+  const LineRules& lines_;
+};
+
+}  // namespace
+
+std::optional<RequiredLiterals> required_literals(const Node& pattern, const LineRules& lines) {
+  LiteralSet best = LiteralAnalysis(lines).of(pattern).best();
+  if (std::any_of(best.literals.begin(), best.literals.end(), [](const Literal& each) { return each.bytes.empty(); })) {
+    return std::nullopt;
+  }
+  best.drop_duplicates();
+  const double frequency = best.frequency();
+  for (std::size_t i = 0; i < odd_cases.size(); ++i) {
+    if ((best.odd >> i & 1) == 0) continue;
+    Literal& odd = best.literals.emplace_back();
+    utf8::append(odd.bytes, odd_cases[i]);
+    odd.masks.resize(odd.bytes.size());
+  }
+  return RequiredLiterals{std::move(best.literals), frequency};
+}
+
+}  // namespace kleene::literal

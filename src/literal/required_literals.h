@@ -1,0 +1,29 @@
+// Finds literals, from anywhere in a pattern, of which every match contains one.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "base/line_rules.h"
+#include "syntax/tree.h"
+
+namespace kleene::literal {
+
+// As a KeywordList takes it.
+struct Literal {
+  std::string bytes;
+  std::string masks;
+
+  friend auto operator<=>(const Literal&, const Literal&) = default;
+};
+
+struct RequiredLiterals {
+  std::vector<Literal> literals;  // none if the pattern cannot match
+  double frequency;               // a guess at the occurrences for each byte of text
+};
+
+// The rarest such set that is found; nothing if there is none. The pattern is regular. No literal holds a terminator.
+std::optional<RequiredLiterals> required_literals(const syntax::Node& pattern, const LineRules& lines);
+
+}  // namespace kleene::literal

@@ -1,0 +1,79 @@
+// The kernels in plain C++: for a CPU without byte shuffles, and as the reference that the others are tested against.
+
+#include <algorithm>
+
+#include "simd/kernels.h"
+#include "simd/marker_steps.h"
+
+namespace kleene::simd {
+namespace {
+
+template <typename Test>
+std::uint64_t word_where(const Byte* text, Test test) {
+  std::uint64_t word = 0;
+  for (std::size_t i = 0; i < 64; ++i) word |= static_cast<std::uint64_t>(test(text + i)) << i;
+  return word;
+}
+
+template <typename Test>
+std::uint64_t mark_where(const Byte* text, std::size_t words, std::uint64_t* marks, Test test) {
+  for (std::size_t word = 0; word < words; ++word) marks[word] = word_where(text + 64 * word, test);
+  return summarize(marks, words);
+}
+
+std::size_t plain_count_byte(const Byte* text, std::size_t size, Byte byte) {
+  return static_cast<std::size_t>(std::count(text, text + size, byte));
+}
+
+std::size_t plain_ascii_prefix(const Byte* text, std::size_t size) {
+  return static_cast<std::size_t>(std::find_if(text, text + size, [](Byte byte) { return byte >= 0x80; }) - text);
+}
+
+std::uint64_t plain_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
+  return mark_where(text, words, marks, [&](const Byte* at) {
+    const auto holds = [&](std::size_t i) { return (at[probes.offsets[i]] | probes.masks[i]) == probes.values[i]; };
+    return holds(0) && holds(1) && holds(2);
+  });
+}
+
+std::uint64_t plain_mark_buckets(const NibbleBuckets& buckets, const Byte* text, std::size_t words,
+                                 std::uint64_t* marks) {
+  return mark_where(text, words, marks, [&](const Byte* at) {
+    unsigned alive = 0xFF;
+    for (std::size_t i = 0; i < buckets.probe_count; ++i) {
+      const Byte byte = at[i * buckets.spacing];
+      alive &= buckets.low[i][byte % 16] & buckets.high[i][byte / 16];
+    }
+    return alive != 0;
+  });
+}
+
+std::uint64_t plain_members(const AsciiSet& set, const Byte* text) {
+  return word_where(text, [&](const Byte* at) { return (set.rows[*at % 16] >> *at / 16 & 1) != 0; });
+}
+
+std::uint64_t plain_mark_sets(const AsciiSet* sets, std::size_t count, const Byte* text, std::size_t words,
+                              BitStream* streams) {
+  for (std::size_t i = 0; i < count; ++i) {
+    for (std::size_t word = 0; word < words; ++word) {
+      streams[1 + i].words[word] = plain_members(sets[i], text + 64 * word);
+    }
+  }
+  return mark_where(text, words, streams[0].words.data(), [](const Byte* at) { return *at >= 0x80; });
+}
+
+std::size_t plain_run_shuffle(const ShuffleTable& table, const Byte* text, std::size_t size, Byte& state) {
+  std::size_t at = 0;
+  for (; at + 16 <= size && (table.sinks >> state & 1) == 0; at += 16) {
+    if (std::any_of(text + at, text + at + 16, [](Byte byte) { return byte >= 0x80 || byte == '\r'; })) break;
+    for (std::size_t i = 0; i < 16; ++i) state = table.next[text[at + i]][state];
+  }
+  return at;
+}
+
+}  // namespace
+
+extern const Kernels portable_kernels{plain_count_byte, plain_ascii_prefix, plain_mark_probes, plain_mark_buckets,
+                                      plain_members,    plain_mark_sets,    run_marker_steps,  plain_run_shuffle};
+
+}  // namespace kleene::simd

@@ -1,0 +1,179 @@
+// The kernels over Highway's vectors. This file is compiled once for each instruction set, with KLEENE_KERNELS naming
+// its table. It calls no inline function that another file might share: the linker could pick this copy of it.
+
+#include <hwy/highway.h>
+
+#include "simd/kernels.h"
+#include "simd/marker_steps.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace kleene::simd {
+namespace {
+
+namespace hn = hwy::HWY_NAMESPACE;
+using Tag = hn::ScalableTag<Byte>;
+using Vector = hn::Vec<Tag>;
+constexpr Tag tag;
+constexpr std::size_t lanes = hn::MaxLanes(tag);
+
+template <typename Mask>
+HWY_INLINE std::uint64_t bits_of(Mask mask) {
+  std::uint64_t bits = 0;
+  hn::StoreMaskBits(tag, mask, reinterpret_cast<Byte*>(&bits));
+  return bits;
+}
+
+template <typename Test>
+HWY_INLINE std::uint64_t word_where(const Byte* text, Test test) {
+  std::uint64_t word = 0;
+#pragma GCC unroll 4
+  for (std::size_t i = 0; i < 64; i += lanes) word |= bits_of(test(text + i)) << i;
+  return word;
+}
+
+template <typename Test>
+HWY_INLINE std::uint64_t mark_where(const Byte* text, std::size_t words, std::uint64_t* marks, Test test) {
+  std::uint64_t summary = 0;
+  for (std::size_t word = 0; word < words; ++word) {
+    const std::uint64_t found = word_where(text + 64 * word, test);
+    marks[word] = found;
+    summary |= static_cast<std::uint64_t>(found != 0) << word;
+  }
+  return summary;
+}
+
+HWY_INLINE Vector table_of(const std::array<Byte, 16>& entries) { return hn::LoadDup128(tag, entries.data()); }
+HWY_INLINE Vector low_nibbles(Vector bytes) { return hn::And(bytes, hn::Set(tag, 0x0F)); }
+HWY_INLINE Vector high_nibbles(Vector bytes) { return hn::ShiftRight<4>(bytes); }
+
+// For each ASCII byte, the bit that stands for its high nibble in an AsciiSet.
+HWY_INLINE Vector row_bits(Vector bytes) {
+  alignas(16) static constexpr std::array<Byte, 16> bits{1, 2, 4, 8, 16, 32, 64, 128};
+  return hn::TableLookupBytes(table_of(bits), high_nibbles(bytes));
+}
+
+HWY_INLINE auto is_member(Vector rows, Vector bytes) {
+  return hn::Ne(hn::And(hn::TableLookupBytes(rows, low_nibbles(bytes)), row_bits(bytes)), hn::Zero(tag));
+}
+
+HWY_INLINE auto is_high(Vector bytes) { return hn::TestBit(bytes, hn::Set(tag, 0x80)); }
+
+std::size_t vector_count_byte(const Byte* text, std::size_t size, Byte byte) {
+  const Vector wanted = hn::Set(tag, byte);
+  const auto in_word = [&](const Byte* word) {
+    return word_where(word, [&](const Byte* at) { return hn::Eq(hn::LoadU(tag, at), wanted); });
+  };
+  std::size_t count = 0;
+  if (size < 64) {
+    for (std::size_t at = 0; at < size; ++at) count += static_cast<std::size_t>(text[at] == byte);
+    return count;
+  }
+  std::size_t at = 0;
+#pragma GCC unroll 4
+  for (; at + 64 < size; at += 64) count += hwy::PopCount(in_word(text + at));
+  return count + hwy::PopCount(in_word(text + size - 64) >> (at + 64 - size));
+}
+
+std::size_t vector_ascii_prefix(const Byte* text, std::size_t size) {
+  std::size_t at = 0;
+  for (; at + 256 <= size; at += 256) {
+    Vector all = hn::Zero(tag);
+    for (std::size_t i = 0; i < 256; i += lanes) all = hn::Or(all, hn::LoadU(tag, text + at + i));
+    if (!hn::AllFalse(tag, is_high(all))) return at;
+  }
+  Byte rest = 0;
+  for (std::size_t i = at; i < size; ++i) rest |= text[i];
+  return rest < 0x80 ? size : at;
+}
+
+std::uint64_t vector_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
+  const auto probe = [&](std::size_t i) {
+    return [offset = probes.offsets[i], mask = hn::Set(tag, probes.masks[i]), value = hn::Set(tag, probes.values[i])](
+               const Byte* at) { return hn::Xor(hn::Or(hn::LoadU(tag, at + offset), mask), value); };
+  };
+  const auto first = probe(0);
+  const auto second = probe(1);
+  const auto third = probe(2);
+  return mark_where(text, words, marks,
+                    [&](const Byte* at) { return hn::Eq(hn::Or3(first(at), second(at), third(at)), hn::Zero(tag)); });
+}
+
+std::uint64_t vector_mark_buckets(const NibbleBuckets& buckets, const Byte* text, std::size_t words,
+                                  std::uint64_t* marks) {
+  const auto probe = [&](std::size_t i) {
+    return [offset = i * buckets.spacing, low = table_of(buckets.low[i]),
+            high = table_of(buckets.high[i])](const Byte* at) {
+      const Vector bytes = hn::LoadU(tag, at + offset);
+      return hn::And(hn::TableLookupBytes(low, low_nibbles(bytes)), hn::TableLookupBytes(high, high_nibbles(bytes)));
+    };
+  };
+  const auto first = probe(0);
+  const auto second = probe(1);
+  const auto third = probe(2);
+  const auto three = [&](const Byte* at) { return hn::And(hn::And(first(at), second(at)), third(at)); };
+  if (buckets.probe_count == 3) {
+    return mark_where(text, words, marks, [&](const Byte* at) { return hn::Ne(three(at), hn::Zero(tag)); });
+  }
+  const auto fourth = probe(3);
+  return mark_where(text, words, marks,
+                    [&](const Byte* at) { return hn::Ne(hn::And(three(at), fourth(at)), hn::Zero(tag)); });
+}
+
+std::uint64_t vector_members(const AsciiSet& set, const Byte* text) {
+  const Vector rows = table_of(set.rows);
+  return word_where(text, [&](const Byte* at) { return is_member(rows, hn::LoadU(tag, at)); });
+}
+
+// Marks a few sets in one pass, which splits each vector into nibbles just once.
+template <std::size_t Count>
+void mark_some_sets(const AsciiSet* sets, const Byte* text, std::size_t words, BitStream* streams) {
+  Vector rows[Count];
+  for (std::size_t i = 0; i < Count; ++i) rows[i] = table_of(sets[i].rows);
+  for (std::size_t at = 0; at < 64 * words; at += lanes) {
+    const Vector bytes = hn::LoadU(tag, text + at);
+#pragma GCC unroll 4
+    for (std::size_t i = 0; i < Count; ++i) {
+      hn::StoreMaskBits(tag, is_member(rows[i], bytes), reinterpret_cast<Byte*>(streams + i) + at / 8);
+    }
+  }
+}
+
+std::uint64_t vector_mark_sets(const AsciiSet* sets, std::size_t count, const Byte* text, std::size_t words,
+                               BitStream* streams) {
+  std::size_t done = 0;
+  for (; done + 4 <= count; done += 4) mark_some_sets<4>(sets + done, text, words, streams + 1 + done);
+  if (count - done == 3) mark_some_sets<3>(sets + done, text, words, streams + 1 + done);
+  if (count - done == 2) mark_some_sets<2>(sets + done, text, words, streams + 1 + done);
+  if (count - done == 1) mark_some_sets<1>(sets + done, text, words, streams + 1 + done);
+  std::uint64_t* high = streams[0].words.data();
+  if (vector_ascii_prefix(text, 64 * words) < 64 * words) {
+    return mark_where(text, words, high, [](const Byte* at) { return is_high(hn::LoadU(tag, at)); });
+  }
+  for (std::size_t word = 0; word < words; ++word) high[word] = 0;
+  return 0;
+}
+
+std::size_t vector_run_shuffle(const ShuffleTable& table, const Byte* text, std::size_t size, Byte& state) {
+  constexpr hn::Full128<Byte> narrow;
+  auto states = hn::Set(narrow, state);
+  std::size_t at = 0;
+  for (; at + 16 <= size && (table.sinks >> hn::GetLane(states) & 1) == 0; at += 16) {
+    const auto bytes = hn::LoadU(narrow, text + at);
+    const auto odd = hn::Or(hn::TestBit(bytes, hn::Set(narrow, 0x80)), hn::Eq(bytes, hn::Set(narrow, '\r')));
+    if (!hn::AllFalse(narrow, odd)) break;
+#pragma GCC unroll 16
+    for (std::size_t i = 0; i < 16; ++i) {
+      states = hn::TableLookupBytes(hn::Load(narrow, table.next[text[at + i]].data()), states);
+    }
+  }
+  state = hn::GetLane(states);
+  return at;
+}
+
+}  // namespace
+
+extern const Kernels KLEENE_KERNELS{vector_count_byte, vector_ascii_prefix, vector_mark_probes, vector_mark_buckets,
+                                    vector_members,    vector_mark_sets,    run_marker_steps,   vector_run_shuffle};
+
+}  // namespace kleene::simd
+HWY_AFTER_NAMESPACE();
