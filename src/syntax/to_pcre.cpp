@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <charconv>
 #include <unordered_map>
+#include <utility>
 
 #include "base/unicode.h"
 #include "base/utf8.h"
@@ -85,6 +86,17 @@ class PcreWriter {
         holds_newlines_(lines.multiline || lines.terminator != '\n'),
         crlf_(lines.crlf && (lines.multiline || lines.terminator == '\n')) {}
 
+  std::string spell(const Node& root) {
+    // No match starts between a CR and its LF. An anchor says as much, and must stay first for PCRE2 to see it.
+    const Node& first = root.kind == Node::Kind::concat ? root.children.front() : root;
+    if (crlf_ && first != assertion(Assertion::text_start) && first != assertion(Assertion::line_start)) {
+      out_ = holds_newlines_ ? R"((?!(?<=\r)\n))" : R"((?!(?<=\r)\z))";
+    }
+    write(root);
+    return std::move(out_);
+  }
+
+ private:
   void write(const Node& node) {
     switch (node.kind) {
       case Node::Kind::empty: return;
@@ -107,9 +119,6 @@ class PcreWriter {
     }
   }
 
-  std::string take() { return std::move(out_); }
-
- private:
   [[noreturn]] static void refuse_mixture() {
     throw Error(Error::Kind::syntax,
                 "a pattern with back-references or look-around cannot mix Unicode mode and bytes that are not UTF-8");
@@ -130,7 +139,9 @@ class PcreWriter {
   }
 
   void write_look_around(const Node& node) {
+    const bool outer = std::exchange(looking_behind_, node.behind);
     write_group(std::string(node.behind ? "(?<" : "(?") + (node.negated ? '!' : '='), node.children.front());
+    looking_behind_ = outer;
   }
 
   void write_repeat(const Node& node) {
@@ -150,7 +161,11 @@ class PcreWriter {
     for (std::size_t at = 0; at < text.size();) {
       const auto next = unicode_ ? utf8::decode(text, at) : utf8::Decoded{static_cast<unsigned char>(text[at]), 1};
       if (next.value == utf8::invalid) refuse_mixture();
-      spell_char(out_, next.value);
+      if (next.value == '\n' && newline_takes_cr()) {
+        out_ += R"((?:\r?\n))";
+      } else {
+        spell_char(out_, next.value);
+      }
       at += next.length;
     }
   }
@@ -159,12 +174,15 @@ class PcreWriter {
     if (!node.set.is_ascii() && unicode_ != (node.kind == Node::Kind::chars)) refuse_mixture();
     const auto [entry, is_new] = spellings_.try_emplace(node.set);
     if (is_new) entry->second = spell_class(node.set, unicode_);
-    if (crlf_ && !node.explicit_cr && node.set.contains('\r')) {
-      out_ += (holds_newlines_ ? "(?:(?!\\r\\n)" : "(?:(?!\\r\\z)") + entry->second + ')';
-    } else {
-      out_ += entry->second;
-    }
+    std::string before;
+    if (newline_takes_cr() && node.set.contains('\n')) before = R"(\r\n|)";
+    if (crlf_ && !node.explicit_cr && node.set.contains('\r'))
+      before += holds_newlines_ ? R"((?!\r\n))" : R"((?!\r\z))";
+    out_ += before.empty() ? entry->second : "(?:" + before + entry->second + ')';
   }
+
+  // Whatever matches a LF matches a whole CRLF, except in a look-behind, whose length PCRE2 needs to be fixed.
+  [[nodiscard]] bool newline_takes_cr() const { return crlf_ && holds_newlines_ && !looking_behind_; }
 
   [[nodiscard]] std::string spell_assertion(const Node& node) const {
     if (node.unicode_words && !unicode_) refuse_mixture();
@@ -190,6 +208,7 @@ class PcreWriter {
   bool unicode_;
   bool holds_newlines_;
   bool crlf_;
+  bool looking_behind_ = false;
   std::string out_;
   std::unordered_map<CharSet, std::string, CharSet::Hash> spellings_;
 };
@@ -197,9 +216,7 @@ class PcreWriter {
 }  // namespace
 
 std::string to_pcre(const Node& root, bool unicode, const LineRules& lines) {
-  PcreWriter writer(unicode, lines);
-  writer.write(root);
-  return writer.take();
+  return PcreWriter(unicode, lines).spell(root);
 }
 
 }  // namespace kleene::syntax
