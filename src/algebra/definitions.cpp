@@ -1,0 +1,36 @@
+#include "algebra/definitions.h"
+
+#include <algorithm>
+
+#include "algebra/source_text.h"
+#include "base/unicode.h"
+#include "kleene/error.h"
+
+namespace kleene::algebra {
+
+std::pair<std::string_view, std::string_view> split_assignment(std::string_view assignment) {
+  const std::size_t equals = assignment.find('=');
+  if (equals == std::string_view::npos) reject("expected NAME=PATTERN");
+  const std::string_view name = trim_blanks(assignment.substr(0, equals));
+  const auto is_word = [](unsigned char byte) { return unicode::is_ascii_word(byte); };
+  if (name.empty() || (name[0] >= '0' && name[0] <= '9') || !std::all_of(name.begin(), name.end(), is_word)) {
+    reject("a name has only ASCII letters, digits and _, and does not start with a digit");
+  }
+  const std::string_view pattern = assignment.substr(equals + 1);
+  return {name, is_blank(assignment[equals - 1]) ? trim_blanks(pattern) : pattern};
+}
+
+void define(syntax::Definitions& definitions, std::string_view assignment, syntax::Options options) {
+  const auto [name, pattern] = split_assignment(assignment);
+  if (definitions.contains(std::string(name))) reject(std::string(name) + " is defined twice");
+  options.dialect = syntax::Dialect::algebra;
+  options.definitions = &definitions;
+  definitions.emplace(name, parse_within(assignment, pattern, options));
+}
+
+void define_all(syntax::Definitions& definitions, std::string_view text, const std::string& file,
+                const syntax::Options& options) {
+  for_each_line(text, file, "definitions", [&](const SourceLine& line) { define(definitions, line.text, options); });
+}
+
+}  // namespace kleene::algebra

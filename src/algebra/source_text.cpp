@@ -1,0 +1,104 @@
+#include "algebra/source_text.h"
+
+#include <algorithm>
+#include <optional>
+
+#include "base/utf8.h"
+#include "kleene/error.h"
+
+namespace kleene::algebra {
+namespace {
+
+constexpr std::string_view version_prefix = "# kleene ";
+constexpr std::string_view current_version = "1";
+
+struct Declaration {
+  std::string_view format;
+  std::string_view version;
+};
+
+std::optional<Declaration> declaration_of(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
+  text = trim_blanks(text.substr(0, text.find('\n')));
+  if (!consume(text, version_prefix)) return std::nullopt;
+  const std::size_t gap = text.find(' ');
+  if (gap == std::string_view::npos) return std::nullopt;
+  const std::string_view version = text.substr(gap + 1);
+  if (version.find_first_not_of("0123456789.") != std::string_view::npos) return std::nullopt;
+  return Declaration{text.substr(0, gap), version};
+}
+
+void check_declaration(std::string_view text, std::string_view format) {
+  const auto declared = declaration_of(text);
+  if (!declared) return;
+  if (declared->format != format) {
+    reject("this is a " + std::string(declared->format) + " file, not a " + std::string(format) + " file");
+  }
+  if (declared->version != current_version) {
+    reject("this " + std::string(format) + " file has version " + std::string(declared->version) +
+           ", and this release reads only version " + std::string(current_version));
+  }
+}
+
+}  // namespace
+
+std::string_view trim_blanks(std::string_view text) {
+  while (!text.empty() && is_blank(text.front())) text.remove_prefix(1);
+  std::size_t end = text.size();
+  while (end > 0 && is_blank(text[end - 1])) --end;
+  std::size_t backslashes = 0;
+  while (backslashes < end && text[end - 1 - backslashes] == '\\') ++backslashes;
+  return text.substr(0, end + backslashes % 2);
+}
+
+bool consume(std::string_view& text, std::string_view prefix) {
+  if (!text.starts_with(prefix)) return false;
+  text.remove_prefix(prefix.size());
+  return true;
+}
+
+void reject(const std::string& message) { throw Error(Error::Kind::syntax, message); }
+
+void at_place(const std::string& file, std::size_t line, FunctionRef<void()> work) {
+  try {
+    work();
+  } catch (const Error& error) {
+    throw Error(error.kind(), error.what(), {file, line, error.place().offset});
+  }
+}
+
+std::string version_line(std::string_view format) {
+  return std::string(version_prefix).append(format).append(" ").append(current_version).append("\n");
+}
+
+std::string_view declared_format(std::string_view text) {
+  const auto declared = declaration_of(text);
+  return declared ? declared->format : std::string_view();
+}
+
+void for_each_line(std::string_view text, const std::string& file, std::string_view format,
+                   FunctionRef<void(const SourceLine&)> visit) {
+  at_place(file, 1, [&] { check_declaration(text, format); });
+  for (std::size_t number = 1; !text.empty(); ++number) {
+    const std::string_view whole = text.substr(0, text.find('\n'));
+    text.remove_prefix(std::min(whole.size() + 1, text.size()));
+    const std::string_view content = trim_blanks(whole);
+    if (content.empty() || content.front() == '#') continue;
+    at_place(file, number, [&] {
+      if (!utf8::is_valid(content)) reject("this line is not UTF-8; save the file as UTF-8");
+      visit({number, std::string_view(whole.data(), content.data() + content.size())});
+    });
+  }
+}
+
+syntax::Node parse_within(std::string_view line, std::string_view pattern, const syntax::Options& options) {
+  try {
+    return syntax::parse(pattern, options).root;
+  } catch (const Error& error) {
+    Error::Place place = error.place();
+    if (place.offset != Error::no_offset) place.offset += static_cast<std::size_t>(pattern.data() - line.data());
+    throw Error(error.kind(), error.what(), place);
+  }
+}
+
+}  // namespace kleene::algebra
