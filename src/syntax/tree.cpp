@@ -34,6 +34,8 @@ Node parent_of(Node::Kind kind, std::vector<Node> children) {
   if (children.size() == 1) return std::move(children.front());
   Node node = node_of(kind);
   node.children = std::move(children);
+  // Parsing a rule set is bound by page faults, so slack costs more than a copy does.
+  node.children.shrink_to_fit();
   return node;
 }
 
