@@ -23,6 +23,7 @@ class OutputBuffer {
   virtual ~OutputBuffer() = default;
 
   void append(std::string_view bytes) {
+    if (bytes.empty()) return;
     if (bytes.size() >= room()) return append_slowly(bytes);
     std::memcpy(end_, bytes.data(), bytes.size());
     end_ += bytes.size();
@@ -43,19 +44,17 @@ class OutputBuffer {
   [[nodiscard]] std::string_view view() const { return {storage_.data(), size()}; }
   [[nodiscard]] std::size_t size() const { return static_cast<std::size_t>(end_ - storage_.data()); }
   [[nodiscard]] bool empty() const { return size() == 0; }
+  [[nodiscard]] std::size_t capacity() const { return storage_.capacity(); }
   void clear() { end_ = storage_.data(); }
 
  protected:
-  // Called before the buffer grows to hold `size` bytes in all. To bound memory, an override passes on view() and then
-  // `pending`, clears the buffer and returns true.
-  virtual bool spill(std::size_t /*size*/, std::string_view /*pending*/) { return false; }
-  void release();
+  // Called before the buffer grows to hold `size` bytes. To bound memory, an override may pass view() on and clear it.
+  virtual void spill(std::size_t /*size*/) {}
 
  private:
   [[nodiscard]] std::size_t room() const { return static_cast<std::size_t>(limit_ - end_); }
   void append_slowly(std::string_view bytes);
   void make_room(std::size_t size);
-  void grow(std::size_t size);
 
   Buffer storage_;
   char* end_ = nullptr;

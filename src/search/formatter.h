@@ -6,6 +6,7 @@
 #include <optional>
 #include <string_view>
 
+#include "search/lines.h"
 #include "search/pipeline.h"
 
 namespace kleene::search {
@@ -22,6 +23,7 @@ struct Needs {
 
   Detail detail = Detail::lines;
   bool line_numbers = false;
+  bool total_lines = false;
   bool gaps = false;          // Formatter::gap
   bool statistics = false;    // InputResult::matches and ::elapsed, and exact counts at any detail
   bool only_matches = false;  // the formatter prints nothing for a line without a match: Formatter::matches may be used
@@ -34,11 +36,23 @@ struct Lines {
   std::uint64_t offset = 0;
   std::uint64_t number = 1;  // of the first, if Needs::line_numbers
   bool selected = true;
+  bool matching = true;  // they have matches to mark: under -v the context has, and the selected lines have not
 };
+
+template <typename Visit>
+void for_each_line(const Lines& lines, char terminator, Visit visit) {
+  Lines line = lines;
+  for (std::size_t at = 0; at < lines.text.size(); at += line.text.size(), ++line.number) {
+    line.text = lines.text.substr(at, end_of_line(lines.text, at, terminator) - at);
+    line.offset = lines.offset + at;
+    visit(line);
+  }
+}
 
 struct InputResult {
   std::uint64_t selected = 0;  // lines; where less than Detail::counts is needed, only 0 is exact
   std::uint64_t matches = 0;
+  std::uint64_t lines = 0;  // the terminators searched, if Needs::total_lines
   std::uint64_t bytes_searched = 0;
   std::uint64_t bytes_printed = 0;
   std::chrono::nanoseconds elapsed{};

@@ -37,7 +37,8 @@ struct ByteRange {
 struct Source {
   // "-" is standard input. "" is the current directory, whose files are then named without "./".
   std::string path;
-  // Offsets count from the file's start, but line numbers from the range's.
+  // Offsets count from the file's start, but line numbers from the range's. One that starts later than the file
+  // does is taken for plain text.
   ByteRange range{};
   // Treat a file as if a walk had found it.
   bool walked = false;
@@ -81,6 +82,7 @@ struct Options {
   std::uint64_t after_context = 0;
   bool passthru = false;  // every line that is not selected is context
   bool stop_on_nonmatch = false;
+  bool whole_inputs = false;  // the Selector gets each input in one call
 
   // GNU's rule in a UTF-8 locale, unless -a: a line that is not UTF-8 is withheld, and its file reported as binary.
   bool withhold_invalid_utf8 = false;

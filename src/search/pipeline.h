@@ -27,8 +27,8 @@ struct Input {
 };
 
 struct Chunk {
-  // Whole lines with their terminators, though an input's last line may lack one. Never empty, but for an empty input
-  // taken whole. It is valid until the chunk's last step returns.
+  // Whole lines with their terminators, though an input's last line may lack one. Never empty. It is valid until the
+  // chunk's last step returns.
   std::string_view text;
   std::uint64_t offset = 0;
   // From 1. Known from the order step on, if Plan::line_numbers.
@@ -61,6 +61,7 @@ class ChunkTask {
 
 struct InputEnd {
   std::uint64_t bytes = 0;  // in the chunks that were ordered
+  std::uint64_t lines = 0;  // their terminators, if Plan::total_lines
   bool failed = false;      // a problem is reported just after InputHandler::end
   // Of the first NUL, if the input was binary.
   std::optional<std::uint64_t> binary_offset{};
@@ -81,7 +82,8 @@ class InputHandler {
 struct Plan {
   char terminator = '\n';
   bool line_numbers = false;
-  bool whole_inputs = false;  // each input is one chunk
+  bool total_lines = false;
+  bool whole_inputs = false;  // each input is one chunk, whose steps all run on one worker
   bool names_only = false;    // open no file: only begin() and end() are called
   // Reading the sink's own file could feed on itself, so it is skipped or refused.
   bool avoid_own_output = true;

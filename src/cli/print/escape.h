@@ -7,7 +7,7 @@
 
 namespace kleene::cli::print {
 
-// Writes control characters (C0 but tab, DEL, and C1) as \xHH.
+// As cli::append_terminal_safe.
 void append_for_terminal(std::string_view text, io::OutputBuffer& out);
 
 // {"text":"..."} for UTF-8, and {"bytes":"base64"} for anything else, as ripgrep's schema has it.

@@ -1,0 +1,115 @@
+#include "cli/print/json_printer.h"
+
+#include "cli/print/escape.h"
+#include "search/lines.h"
+
+namespace kleene::cli::print {
+namespace {
+
+// `before` is all the text up to the number.
+void write_member(std::string_view before, std::optional<std::uint64_t> number, io::OutputBuffer& out) {
+  out.append(before);
+  if (number) return out.append_number(*number);
+  out.append("null");
+}
+
+void open_message(std::string_view type, const search::Input& input, io::OutputBuffer& out) {
+  out.append(R"({"type":")");
+  out.append(type);
+  out.append(R"(","data":{"path":)");
+  append_json_data(input.path, out);
+}
+
+void write_duration(std::chrono::nanoseconds time, io::OutputBuffer& out) {
+  write_member(R"({"secs":)", time.count() / std::nano::den, out);
+  write_member(R"(,"nanos":)", time.count() % std::nano::den, out);
+  out.append(R"(,"human":")");
+  write_seconds(time, out);
+  out.append(R"(s"})");
+}
+
+void write_json_stats(const search::Summary& summary, io::OutputBuffer& out) {
+  out.append(R"(,"stats":{"elapsed":)");
+  write_duration(summary.elapsed, out);
+  write_member(R"(,"searches":)", summary.searched, out);
+  write_member(R"(,"searches_with_match":)", summary.with_match, out);
+  write_member(R"(,"bytes_searched":)", summary.bytes_searched, out);
+  write_member(R"(,"bytes_printed":)", summary.bytes_printed, out);
+  write_member(R"(,"matched_lines":)", summary.selected, out);
+  write_member(R"(,"matches":)", summary.matches, out);
+  out.append("}}}\n");
+}
+
+}  // namespace
+
+JsonPrinter::JsonPrinter(const Options& options, const engine::Pattern& pattern, search::Selector& selector)
+    : options_(options), rules_(pattern.options().lines), selector_(selector) {
+  if (options.replacement) replacement_.emplace(*options.replacement, pattern);
+}
+
+void JsonPrinter::begin(const search::Input& input, search::Output& out) {
+  open_message("begin", input, out);
+  out.append("}}\n");
+}
+
+void JsonPrinter::lines(const search::Input& input, const search::Lines& lines, io::OutputBuffer& out) {
+  if (rules_.multiline && lines.matching) return write_message(input, lines, out);
+  search::for_each_line(lines, rules_.terminator, [&](const search::Lines& line) { write_message(input, line, out); });
+}
+
+void JsonPrinter::write_message(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) {
+  open_message(block.selected ? "match" : "context", input, out);
+  out.append(R"(,"lines":)");
+  append_json_data(block.text, out);
+  write_member(R"(,"line_number":)", options_.line_numbers ? std::optional(block.number) : std::nullopt, out);
+  write_member(R"(,"absolute_offset":)", block.offset, out);
+  out.append(R"(,"submatches":[)");
+  if (block.matching) write_submatches(block.text, out);
+  out.append(']');
+  if (block.selected && selector_.annotates()) selector_.write_json_members(block.text, out);
+  out.append("}}\n");
+}
+
+void JsonPrinter::write_submatches(std::string_view text, io::OutputBuffer& out) {
+  bool is_first = true;
+  selector_.find_all(text, [&](Span match) {
+    out.append(std::exchange(is_first, false) ? R"({"match":)" : R"(,{"match":)");
+    append_json_data(match.in(text), out);
+    if (replacement_) {
+      replaced_.clear();
+      replacement_->expand(selector_, text, match, replaced_);
+      out.append(R"(,"replacement":)");
+      append_json_data(replaced_, out);
+    }
+    write_member(R"(,"start":)", match.begin, out);
+    write_member(R"(,"end":)", match.end, out);
+    out.append('}');
+    return true;
+  });
+}
+
+void JsonPrinter::end(const search::Input& input, const search::InputResult& result, search::Output& out) {
+  if (!result.begun) return;
+  open_message("end", input, out);
+  write_member(R"(,"binary_offset":)", result.binary_offset, out);
+  write_json_stats({.searched = 1,
+                    .with_match = result.selected > 0 ? 1U : 0U,
+                    .selected = result.selected,
+                    .matches = result.matches,
+                    .bytes_searched = result.bytes_searched,
+                    .bytes_printed = result.bytes_printed,
+                    .elapsed = result.elapsed},
+                   out);
+}
+
+void write_json_summary(const search::Summary& summary, std::chrono::nanoseconds elapsed, io::OutputBuffer& out) {
+  out.append(R"({"type":"summary","data":{"elapsed_total":)");
+  write_duration(elapsed, out);
+  write_json_stats(summary, out);
+}
+
+void write_seconds(std::chrono::nanoseconds time, io::OutputBuffer& out) {
+  out.append(std::to_string(std::chrono::duration<double>(time).count()));
+}
+
+}  // namespace kleene::cli::print

@@ -1,0 +1,78 @@
+#include "io/descriptor_stream.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/eventfd.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+
+namespace kleene::io {
+
+std::size_t FileStream::read(std::span<char> buffer) {
+  const std::size_t got = read_at(descriptor_, buffer, offset_);
+  offset_ += got;
+  return got;
+}
+
+LiveInput::LiveInput(int descriptor) : descriptor_(descriptor), wake_(::eventfd(0, EFD_CLOEXEC)) {}
+
+std::size_t LiveInput::read(std::span<char> buffer) {
+  while (in_siding_ == 0) {
+    if (!wait_for_bytes()) return 0;
+    const bool moves = static_cast<bool>(siding_.write_end);
+    const ssize_t got =
+        moves ? ::splice(descriptor_, nullptr, siding_.write_end.get(), nullptr, buffer.size(), SPLICE_F_NONBLOCK)
+              : ::read(descriptor_, buffer.data(), buffer.size());
+    if (got < 0) {
+      if (errno == EINTR || errno == EAGAIN) continue;
+      if (!moves) throw_errno(errno);
+      siding_.write_end = OwnedDescriptor();  // plain reads may still work
+    } else if (moves && got > 0) {
+      in_siding_ = static_cast<std::size_t>(got);
+    } else {
+      note_progress(static_cast<std::size_t>(got));
+      return static_cast<std::size_t>(got);
+    }
+  }
+  const ssize_t got = ::read(siding_.read_end.get(), buffer.data(), std::min(buffer.size(), in_siding_));
+  if (got < 0) throw_errno(errno);
+  in_siding_ -= static_cast<std::size_t>(got);
+  return static_cast<std::size_t>(got);
+}
+
+// A short input is not worth the system calls.
+void LiveInput::note_progress(std::size_t bytes) {
+  constexpr std::uint64_t busy = 128 << 10;
+  const bool turns_busy = total_ < busy && total_ + bytes >= busy;
+  total_ += bytes;
+  if (!turns_busy || !enlarge_pipe(descriptor_)) return;
+  siding_ = make_pipe();
+  if (siding_.write_end) enlarge_pipe(siding_.write_end.get());
+}
+
+bool LiveInput::wait_for_bytes() const {
+  // With no descriptor to spare for waking, look at the flag now and then.
+  const int timeout_ms = wake_ ? -1 : 50;
+  while (!cancelled_) {
+    std::array<pollfd, 2> watched{{{descriptor_, POLLIN, 0}, {wake_.get(), POLLIN, 0}}};
+    if (::poll(watched.data(), watched.size(), timeout_ms) < 0 && errno != EINTR) throw_errno(errno);
+    if (watched[0].revents != 0) return true;
+  }
+  return false;
+}
+
+bool LiveInput::is_ready_by(std::chrono::steady_clock::time_point deadline) const {
+  if (in_siding_ > 0) return true;
+  const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - std::chrono::steady_clock::now()).count();
+  pollfd watched{descriptor_, POLLIN, 0};
+  return ::poll(&watched, 1, left > 0 ? static_cast<int>(left) : 0) > 0;
+}
+
+void LiveInput::cancel() {
+  if (!cancelled_.exchange(true) && wake_) ::eventfd_write(wake_.get(), 1);
+}
+
+}  // namespace kleene::io

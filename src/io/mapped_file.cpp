@@ -1,0 +1,105 @@
+#include "io/mapped_file.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <boost/iostreams/device/mapped_file.hpp>
+#include <csignal>
+#include <ios>
+#include <string>
+
+namespace kleene::io {
+namespace {
+
+struct GuardedRange {
+  std::atomic<bool> taken;
+  std::atomic<char*> begin;
+  std::atomic<std::size_t> size;
+  std::atomic<bool> lost;
+};
+
+// A signal handler can reach only what is global. This is untouched until a program asks for the guard.
+struct MappingGuard {
+  std::array<GuardedRange, 256> ranges;
+  std::atomic<std::size_t> page_size;  // 0 until the handler is installed
+} mapping_guard;
+
+void replace_lost_pages(int /*signal*/, siginfo_t* fault, void* /*context*/) {
+  for (GuardedRange& range : mapping_guard.ranges) {
+    char* const begin = range.begin;
+    const std::size_t offset =
+        reinterpret_cast<std::uintptr_t>(fault->si_addr) - reinterpret_cast<std::uintptr_t>(begin);
+    if (begin == nullptr || offset >= range.size) continue;
+    range.lost = true;
+    const std::size_t kept = offset - offset % mapping_guard.page_size;
+    if (::mmap(begin + kept, range.size - kept, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) !=
+        MAP_FAILED) {
+      return;
+    }
+  }
+  ::signal(SIGBUS, SIG_DFL);
+  ::raise(SIGBUS);
+}
+
+}  // namespace
+
+void guard_mapped_files() {
+  struct sigaction action {};
+  action.sa_sigaction = replace_lost_pages;
+  action.sa_flags = SA_SIGINFO;
+  if (::sigaction(SIGBUS, &action, nullptr) == 0) {
+    mapping_guard.page_size = static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
+  }
+}
+
+struct MappedFile::State {
+  boost::iostreams::mapped_file_source source;
+  GuardedRange* range = nullptr;
+};
+
+std::unique_ptr<MappedFile> MappedFile::map(int descriptor, std::uint64_t size) {
+  if (mapping_guard.page_size == 0 || size == 0) return nullptr;
+  auto state = std::make_unique<State>();
+  try {
+    // Boost takes only a path. This one is sure to be the same file, however it was reached.
+    state->source.open("/proc/self/fd/" + std::to_string(descriptor), size);
+  } catch (const std::ios_base::failure&) {
+    return nullptr;
+  }
+  for (GuardedRange& range : mapping_guard.ranges) {
+    if (range.taken.exchange(true)) continue;
+    range.lost = false;
+    range.size = size;
+    range.begin = const_cast<char*>(state->source.data());
+    state->range = &range;
+    return std::unique_ptr<MappedFile>(new MappedFile(std::move(state)));
+  }
+  return nullptr;
+}
+
+MappedFile::MappedFile(std::unique_ptr<State> state) : state_(std::move(state)) {}
+
+MappedFile::~MappedFile() {
+  state_->range->begin = nullptr;
+  state_->range->taken = false;
+}
+
+std::string_view MappedFile::bytes() const { return {state_->source.data(), state_->source.size()}; }
+
+bool MappedFile::has_lost_pages() const { return state_->range->lost; }
+
+void MappedFile::prefault(std::uint64_t offset, std::uint64_t size) const { advise(offset, size, MADV_POPULATE_READ); }
+
+void MappedFile::evict(std::uint64_t offset, std::uint64_t size) const { advise(offset, size, MADV_DONTNEED); }
+
+// Advice changes only the speed, so a refusal is of no account.
+void MappedFile::advise(std::uint64_t offset, std::uint64_t size, int advice) const {
+  const std::uint64_t begin = offset - offset % mapping_guard.page_size;
+  const std::uint64_t end = std::min<std::uint64_t>(offset + size, state_->source.size());
+  if (begin < end) ::madvise(state_->range->begin + begin, end - begin, advice);
+}
+
+}  // namespace kleene::io

@@ -1,0 +1,54 @@
+// Cuts an input into chunks of whole lines.
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string_view>
+
+#include "base/function_ref.h"
+#include "io/buffer.h"
+
+namespace kleene::search {
+
+struct Cutting {
+  std::size_t chunk_size = 0;
+  char terminator = '\n';
+  bool nul_ends_line = false;  // so that a binary file is not one huge line
+  bool whole = false;          // make no cut
+
+  // One past the first or the last line end; npos if there is none.
+  [[nodiscard]] std::size_t first_cut(std::string_view text) const;
+  [[nodiscard]] std::size_t last_cut(std::string_view text) const;
+};
+
+struct Piece {
+  io::Buffer buffer;
+  std::string_view text;  // in `buffer` or in a mapping; may be empty
+  std::uint64_t offset = 0;
+  bool is_mapped = false;
+
+  // Makes the buffer hold `size` bytes. Before it grows far past a chunk, calls `wait_until_alone`.
+  void make_room(std::size_t size, const Cutting& cutting, FunctionRef<void()> wait_until_alone);
+};
+
+class ChunkSource {
+ public:
+  virtual ~ChunkSource() = default;
+
+  // How many chunks there are, if they can be loaded concurrently. Otherwise they are loaded one by one, in order.
+  [[nodiscard]] virtual std::optional<std::uint64_t> count() const = 0;
+  // False if none follows this one. `wait_until_alone` returns once all earlier chunks and inputs are done, so that
+  // only one very long line is in memory at a time.
+  virtual bool load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) = 0;
+
+  // How long a chunk took to load and scan.
+  virtual void note_cost(std::uint64_t /*index*/, std::chrono::nanoseconds /*cost*/) {}
+  // Throws Error if the loaded bytes have since been lost.
+  virtual void verify() const {}
+  // From any thread: ends a load that is waiting for input.
+  virtual void cancel() {}
+};
+
+}  // namespace kleene::search

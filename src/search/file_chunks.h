@@ -1,0 +1,55 @@
+// The chunks of a plain file, each found and loaded without regard to the others. The file is divided into equal
+// blocks, and a chunk runs from the first line end in its block to the first one past it.
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <memory>
+
+#include "io/mapped_file.h"
+#include "search/chunk_source.h"
+#include "search/options.h"
+
+namespace kleene::search {
+
+// The lines to take from a file.
+struct Extent {
+  std::uint64_t origin = 0;  // where offsets count from
+  std::uint64_t first = 0;   // where the first line of all starts
+  std::uint64_t size = 0;    // of the file when it was opened: what is added later is not searched
+  ByteRange range{};
+};
+
+class FileChunks final : public ChunkSource {
+ public:
+  FileChunks(int descriptor, const Extent& extent, const Cutting& cutting, Mapping mapping);
+
+  [[nodiscard]] std::optional<std::uint64_t> count() const override { return count_; }
+  bool load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) override;
+  void note_cost(std::uint64_t index, std::chrono::nanoseconds cost) override;
+  void verify() const override;
+
+ private:
+  [[nodiscard]] bool is_mapped(std::uint64_t index) const;
+  // The bytes from `begin` to `end`, of which the piece already has the first `loaded`.
+  std::string_view fetch(Piece& piece, std::uint64_t begin, std::uint64_t end, std::size_t loaded,
+                         FunctionRef<void()> wait_until_alone) const;
+
+  int descriptor_;
+  Extent extent_;
+  Cutting cutting_;
+  // The blocks cover these bytes, where a line end is followed by a line to take.
+  std::uint64_t begin_;
+  std::uint64_t end_;
+  std::uint64_t count_ = 1;
+
+  std::unique_ptr<io::MappedFile> mapped_;
+  // Which is faster differs from host to host, so the first chunks of a large file are timed each way.
+  static constexpr std::uint64_t trial_chunks = 16;
+  std::array<std::atomic<std::int64_t>, 2 * trial_chunks> trial_costs_{};
+  std::atomic<std::uint64_t> trials_done_{0};
+  std::atomic<bool> prefers_map_{false};
+  bool on_trial_ = false;
+};
+
+}  // namespace kleene::search

@@ -1,0 +1,332 @@
+#include "search/input_reader.h"
+
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <cerrno>
+
+#include "io/archive.h"
+#include "io/decompress.h"
+#include "io/peek_stream.h"
+#include "io/preprocessor.h"
+#include "kleene/error.h"
+#include "search/stream_chunks.h"
+#include "simd/simd.h"
+
+namespace kleene::search {
+namespace {
+
+using FileKind = io::FileStatus::Kind;
+
+// A live input is given only a moment to fill its head, unless what it has sent could be the start of a magic number.
+std::string_view peek_head(io::PeekStream& stream, const io::LiveInput* live, const InputOptions& options) {
+  if (live == nullptr) return stream.peek(head_size);
+  std::string_view head = stream.peek(1);
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(10);
+  const auto is_undecided = [&] {
+    return (options.decompress_named && io::may_be_compressed(head)) ||
+           (options.sniff_encoding && may_start_mark(head));
+  };
+  for (std::size_t had = 0; head.size() > had && head.size() < head_size;) {
+    had = head.size();
+    if (is_undecided() || live->is_ready_by(deadline)) head = stream.peek(had + 1);
+  }
+  return head;
+}
+
+}  // namespace
+
+void InputReader::read_batch(const Items& batch, Lane& lane) {
+  lane_ = &lane;
+  std::uint64_t files = 0;
+  for (const Item& item : batch) {
+    if (lane.is_last()) break;
+    switch (item.kind) {
+      case Item::Kind::files: read_entries(item); break;
+      case Item::Kind::named: read_named(item); break;
+      default: lane.report(item.problem);
+    }
+    files += item.entries.size() + item.sources.size();
+  }
+  if (reading_.progress != nullptr) {
+    reading_.progress->files += files;
+    reading_.progress->bytes += std::exchange(small_bytes_, 0);
+  }
+}
+
+void InputReader::read_entries(const Item& item) {
+  const walk::Directory& directory = *item.directory;
+  std::optional<bool> short_read_is_end;  // asked once, where that saves several reads
+  if (item.entries.size() < 3) short_read_is_end = false;
+  path_ = directory.prefix();
+  for (const walk::Entry& entry : item.entries) {
+    if (lane_->is_last()) return;
+    path_.resize(directory.prefix().size());
+    path_.append(entry.name);
+    guard({path_, true}, [&] {
+      const io::OwnedDescriptor descriptor = open([&] { return directory.open(entry); });
+      if (!descriptor) return;
+      Opened file{descriptor.get(), entry.kind == walk::Entry::Kind::device};
+      if (!entry.is_link && !file.is_live) {
+        if (!short_read_is_end) short_read_is_end = io::short_read_is_end(file.descriptor);
+        file.short_read_is_end = *short_read_is_end;
+      }
+      read_opened(file);
+    });
+  }
+}
+
+void InputReader::read_named(const Item& item) {
+  const Source& source = item.sources[0];
+  const bool is_standard_input = source.path == "-";
+  guard({is_standard_input ? options_.stdin_label : source.path, source.walked}, [&] {
+    // Reading these takes their bytes away, and opening one may wait.
+    if (item.status.kind == FileKind::other) {
+      lane_->wait_for_turn();
+      lane_->flush();
+    }
+    io::OwnedDescriptor descriptor;
+    if (!is_standard_input) {
+      descriptor = open([&] { return ::open(source.path.c_str(), O_RDONLY | O_CLOEXEC | O_NOCTTY); });
+      if (!descriptor) return;
+    }
+    Opened file{.descriptor = is_standard_input ? STDIN_FILENO : descriptor.get(),
+                .is_standard_input = is_standard_input,
+                .range = source.range};
+    file.status = io::status_of(file.descriptor);
+    if (!file.status) io::throw_errno(errno);
+    file.is_live = file.status->kind == FileKind::other;
+    if (!file.is_live) input_.size = file.status->size;
+    read_opened(file);
+  });
+}
+
+// Invalid, and reported, on failure.
+io::OwnedDescriptor InputReader::open(FunctionRef<int()> attempt) {
+  int descriptor = attempt();
+  if (descriptor < 0 && (errno == EMFILE || errno == ENFILE)) {
+    lane_->wait_for_turn();  // by when earlier inputs have given theirs back
+    descriptor = attempt();
+  }
+  if (descriptor < 0) {
+    const int cause = errno;
+    lane_->report({Problem::Kind::unreadable, std::string(input_.path), io::describe_errno(cause)});
+  }
+  return io::OwnedDescriptor(descriptor);
+}
+
+// Keeps one input's failure from ending the search.
+void InputReader::guard(Input input, FunctionRef<void()> read) {
+  input_ = input;
+  stage_ = Stage::unseen;
+  stopped_early_ = false;
+  resume_at_.reset();
+  const auto fail = [&](Problem::Kind kind, const char* message) {
+    if (stage_ == Stage::unseen) begin();
+    if (stage_ == Stage::begun) end({.failed = true});
+    lane_->report({kind, std::string(input.path), message});
+  };
+  try {
+    if (!reading_.plan.names_only) return read();
+    if (begin()) end({});
+  } catch (const Error& error) {
+    fail(error.kind() == Error::Kind::io ? Problem::Kind::unreadable : Problem::Kind::limit, error.what());
+  } catch (const std::bad_alloc&) {
+    fail(Problem::Kind::limit, reading_.plan.whole_inputs ? "not enough memory to hold the whole file"
+                                                          : "not enough memory to hold one of its lines");
+  }
+}
+
+void InputReader::read_opened(Opened& file) {
+  if (reading_.own_output) {
+    if (!file.status) file.status = io::status_of(file.descriptor);
+    if (file.status && file.status->is_same_file(*reading_.own_output)) {
+      // GNU grep objects to it in a walk too.
+      if (input_.walked && !options_.late_nul_is_binary) return;
+      return lane_->report({Problem::Kind::own_output, std::string(input_.path), "input file is also the output"});
+    }
+  }
+
+  if (!options_.preprocessor.empty() && !file.is_standard_input &&
+      (!options_.preprocesses || options_.preprocesses(input_.path))) {
+    io::Preprocessor preprocessor(options_.preprocessor, std::string(input_.path), file.descriptor);
+    io::LiveInput output(preprocessor.output());
+    read_stream(std::make_unique<io::LiveStream>(output), nullptr);
+    if (stage_ == Stage::ended && !stopped_early_) preprocessor.finish();
+  } else if (file.is_live) {
+    read_live(file.descriptor);
+  } else if (!file.is_standard_input) {
+    read_plain(file, 0);
+  } else {
+    const auto origin = static_cast<std::uint64_t>(std::max<off_t>(::lseek(STDIN_FILENO, 0, SEEK_CUR), 0));
+    read_plain(file, origin);
+    ::lseek(STDIN_FILENO, resume_at_ ? static_cast<off_t>(origin + *resume_at_) : 0, resume_at_ ? SEEK_SET : SEEK_END);
+  }
+}
+
+// Null if the file proves not to be seekable.
+std::string_view InputReader::read_head(const Opened& file, std::uint64_t origin) {
+  head_.reserve(head_size);
+  const ssize_t got = ::pread(file.descriptor, head_.data(), head_size, static_cast<off_t>(origin));
+  if (got < 0 && errno == ESPIPE) return {};
+  auto size = static_cast<std::size_t>(std::max<ssize_t>(got, 0));
+  const bool has_ended =
+      got == 0 || (got > 0 && (file.short_read_is_end || (file.status && file.status->size == origin + size)));
+  if (!has_ended) size += io::read_at(file.descriptor, {head_.data() + size, head_size - size}, origin + size);
+  return {head_.data(), size};
+}
+
+void InputReader::read_plain(Opened& file, std::uint64_t origin) {
+  std::string_view head = file.range.begin > 0 ? "" : read_head(file, origin);
+  if (head.data() == nullptr) return read_live(file.descriptor);
+  const auto as_stream = [&] {
+    auto rest = std::make_unique<io::FileStream>(file.descriptor, origin + head.size());
+    return std::make_unique<io::PeekStream>(std::move(rest), std::string(head));
+  };
+  if (needs_decoding(head)) {
+    read_stream(as_stream(), nullptr);
+    return resume_at_.reset();
+  }
+  NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  if (skips_as_binary(nuls, head)) return;
+
+  const bool is_part = file.range.begin > 0 || file.range.end != no_limit;
+  const std::size_t first = bom_size(head, options_);
+  const std::size_t small = std::min<std::size_t>(2 * reading_.chunk_size, std::size_t{1} << 20);
+  std::uint64_t size = head.size();
+  if (head.size() == head_size || is_part) {
+    if (!file.status) file.status = io::status_of(file.descriptor);
+    // What /proc says of a size means nothing.
+    if (!file.status || file.status->size < origin + head.size()) return read_stream(as_stream(), nullptr);
+    size = file.status->size - origin;
+  }
+  input_.size = origin + size;
+
+  if (size <= small && !is_part && !nuls.found && (options_.mapping != Mapping::always || size < head_size)) {
+    head_.reserve(size);
+    const std::size_t rest =
+        io::read_at(file.descriptor, {head_.data() + head.size(), size - head.size()}, origin + head.size());
+    head = {head_.data(), head.size() + rest};
+    if (!nuls.ends_line || head.find('\0', head_size) == std::string_view::npos)
+      return run_small(head.substr(first), first);
+  }
+  if (!nuls.ends_line) nuls.horizon = 0;
+  if (!begin()) return;
+  FileChunks chunks(file.descriptor, {origin, origin + first, origin + size, file.range}, cutting(nuls),
+                    options_.mapping);
+  run_chunks(chunks, nuls);
+}
+
+void InputReader::read_live(int descriptor) {
+  lane_->wait_for_turn();
+  lane_->flush();
+  io::LiveInput live(descriptor);
+  read_stream(std::make_unique<io::LiveStream>(live), &live);
+}
+
+void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, io::LiveInput* live, bool is_member) {
+  std::unique_ptr<io::PeekStream> stream;
+  std::string_view head;
+  const auto look_at = [&](std::unique_ptr<io::ByteStream> next) {
+    stream = std::make_unique<io::PeekStream>(std::move(next));
+    head = peek_head(*stream, live, options_);
+  };
+  look_at(std::move(bytes));
+  if (!is_member) {
+    if (const auto format = io::sniff_compression(head); format != io::Compression::none && decompresses()) {
+      look_at(io::decompress(format, std::move(stream)));
+    }
+    if (options_.archives && io::sniff_archive(head = stream->peek(io::archive_magic_size))) {
+      return read_archive(std::move(stream));
+    }
+  }
+  if (const auto encoding = foreign_encoding(head, options_)) look_at(io::transcode(*encoding, std::move(stream)));
+  const NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  if (skips_as_binary(nuls, head) || !begin()) return;
+
+  std::array<char, 3> mark{};
+  const std::size_t first = bom_size(head, options_);
+  if (first > 0) stream->read(mark);
+  StreamChunks chunks(*stream, live, first, cutting(nuls));
+  run_chunks(chunks, nuls);
+}
+
+void InputReader::read_archive(std::unique_ptr<io::ByteStream> bytes) {
+  const std::string archive_path(input_.path);
+  io::ArchiveReader archive(std::move(bytes));
+  while (!lane_->is_last()) {
+    io::ArchiveReader::Member member;
+    try {
+      member = archive.next();
+    } catch (const Error& error) {
+      lane_->report({Problem::Kind::unreadable, archive_path, error.what()});
+      continue;
+    }
+    if (!member.bytes) break;
+    const std::string path = archive_path + ":" + member.name;
+    guard({path, true}, [&] { read_stream(std::move(member.bytes), nullptr, true); });
+  }
+  stage_ = Stage::ended;
+}
+
+bool InputReader::decompresses() const {
+  return options_.archives || options_.decompress_walked || (options_.decompress_named && !input_.walked);
+}
+
+bool InputReader::needs_decoding(std::string_view head) const {
+  return (decompresses() && io::sniff_compression(head) != io::Compression::none) ||
+         (options_.archives && io::sniff_archive(head)) || foreign_encoding(head, options_);
+}
+
+// Under GNU's rule a binary file is not skipped, but searched and found to have no match.
+bool InputReader::skips_as_binary(const NulRule& nuls, std::string_view head) {
+  if (!nuls.found || options_.late_nul_is_binary) return false;
+  if (options_.binary != BinaryFiles::skip && !(options_.binary == BinaryFiles::skip_walked && input_.walked))
+    return false;
+  ++(io::sniff_compression(head) == io::Compression::none ? summary_.skipped_binary : summary_.skipped_compressed);
+  return true;
+}
+
+Cutting InputReader::cutting(const NulRule& nuls) const {
+  return {reading_.chunk_size, reading_.plan.terminator, nuls.ends_line, reading_.plan.whole_inputs};
+}
+
+// False if the handler wants no more of this input, which is then ended.
+bool InputReader::begin() {
+  stage_ = Stage::begun;
+  if (handler_->begin(input_, *lane_)) return true;
+  stopped_early_ = true;
+  end({});
+  return false;
+}
+
+void InputReader::end(const InputEnd& end) {
+  stage_ = Stage::ended;
+  handler_->end(end, *lane_);
+}
+
+void InputReader::run_small(std::string_view text, std::uint64_t offset) {
+  if (!begin()) return;
+  if (!text.empty()) {
+    if (!small_task_) small_task_ = handler_->make_task();
+    const Chunk chunk{text, offset};
+    small_task_->scan(chunk, worker_);
+    const Verdict verdict = small_task_->order(chunk, worker_, *lane_);
+    if (verdict.format) small_task_->format(chunk, worker_, *lane_);
+    resume_at_ = verdict.resume_at;
+    small_bytes_ += text.size();
+  }
+  end({text.size(), reading_.plan.total_lines ? simd::count_byte(text, reading_.plan.terminator) : 0});
+}
+
+void InputReader::run_chunks(ChunkSource& source, const NulRule& nuls) {
+  ChunkLoop loop(reading_.loops, {source, *handler_, *lane_, reading_.plan, nuls, reading_.progress});
+  ChunkLoop::Outcome outcome = loop.run(worker_);
+  stopped_early_ = outcome.stopped;
+  resume_at_ = outcome.resume_at;
+  outcome.end.failed = static_cast<bool>(outcome.fault);
+  end(outcome.end);
+  if (outcome.fault) std::rethrow_exception(outcome.fault);
+}
+
+}  // namespace kleene::search

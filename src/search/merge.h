@@ -1,0 +1,92 @@
+// Puts the output of parallel batches of inputs back in order. Each batch writes to a lane of its own. The first lane
+// has the sink to itself, and the others hold their output until they are first.
+#pragma once
+
+#include <atomic>
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <vector>
+
+#include "search/crew.h"
+#include "search/sink.h"
+
+namespace kleene::search {
+
+class Merge;
+
+// Used by one worker at a time.
+class Lane final : public Output {
+ public:
+  explicit Lane(Merge& merge) : merge_(merge) {}
+
+  void separate(std::string_view separator) override;
+  void report(Problem problem) override { problems_.push_back({size(), std::move(problem)}); }
+  [[nodiscard]] std::uint64_t position() const override { return sent_ + size(); }
+  void wait_for_turn() override;
+  void stop_after_input() override { is_last_ = true; }
+
+  // As append(), but the first lane sends the bytes at once, with no copy.
+  void pass(std::string_view bytes);
+  // Sends what is held, if this lane is first.
+  void flush();
+
+  [[nodiscard]] std::uint64_t rank() const { return rank_; }
+  [[nodiscard]] bool is_first() const { return is_first_.load(std::memory_order_acquire); }
+  [[nodiscard]] bool is_last() const { return is_last_; }
+
+ private:
+  friend class Merge;
+  struct PlacedProblem {
+    std::size_t at;
+    Problem problem;
+  };
+
+  void spill(std::size_t size) override;
+
+  Merge& merge_;
+  std::vector<PlacedProblem> problems_;
+  std::size_t leading_separator_ = 0;  // its size, if what is held starts with one
+  std::uint64_t sent_ = 0;
+  std::uint64_t rank_ = 0;
+  std::atomic<bool> is_first_{false};
+  bool is_last_ = false;
+  bool is_closed_ = false;
+};
+
+class Merge {
+ public:
+  Merge(Crew& crew, Sink& sink) : crew_(crew), sink_(sink) {}
+
+  // False while too much output waits for its turn.
+  [[nodiscard]] bool has_room(const Lock& lock) const;
+  [[nodiscard]] bool is_empty(const Lock& /*lock*/) const { return lanes_.empty(); }
+
+  Lane& open(const Lock& lock);
+  // If the lane is first, sends it and the closed ones behind it.
+  void close(Lock& lock, Lane& lane);
+
+  // Once the workers are done.
+  [[nodiscard]] std::uint64_t errors() const { return errors_; }
+
+ private:
+  friend class Lane;
+  // For the first lane. They throw Cancelled if the sink fails, or wants no more.
+  void send(std::string_view bytes);
+  void send(const Problem& problem);
+  template <typename Call>
+  void call_sink(Call call);
+
+  Crew& crew_;
+  Sink& sink_;
+  std::deque<std::unique_ptr<Lane>> lanes_;
+  std::vector<std::unique_ptr<Lane>> spare_;
+  std::uint64_t opened_ = 0;
+  std::size_t held_ = 0;  // by closed lanes
+  bool ending_ = false;   // a lane has asked to be the last
+  // These belong to the first lane.
+  bool has_written_ = false;
+  std::uint64_t errors_ = 0;
+};
+
+}  // namespace kleene::search

@@ -1,0 +1,46 @@
+#include "search/multiline.h"
+
+#include <algorithm>
+
+#include "search/lines.h"
+
+namespace kleene::search {
+
+void MultilineSelector::select_lines(std::string_view text, std::vector<Span>& lines, std::size_t limit) {
+  subject_ = text;
+  matches_.clear();
+  std::size_t covered = 0;
+  matcher().find_all(text, [&](Span match) {
+    if (match.begin == text.size() && (text.empty() || text.back() == terminator_)) return false;  // past the last line
+    const std::size_t first = std::min(match.begin, text.size() - 1);
+    const std::size_t last = match.empty() ? first : match.end - 1;
+    if (first >= covered) {
+      if (limit-- == 0) return false;
+      lines.push_back({start_of_line(text, first, terminator_), 0});
+    }
+    if (last >= covered) covered = lines.back().end = end_of_line(text, last, terminator_);
+    matches_.push_back(match);
+    return true;
+  });
+}
+
+void MultilineSelector::find_all(std::string_view lines, FunctionRef<bool(Span)> found) {
+  const auto begin = static_cast<std::size_t>(lines.data() - subject_.data());
+  const std::size_t end = begin + lines.size();
+  for (auto match = std::ranges::lower_bound(matches_, begin, {}, &Span::begin); match != matches_.end(); ++match) {
+    if (match->end > end || (match->begin == end && end < subject_.size())) return;
+    if (!found({match->begin - begin, match->end - begin})) return;
+  }
+}
+
+void MultilineSelector::captures(std::string_view lines, Span match, std::vector<Span>& groups) {
+  const auto begin = static_cast<std::size_t>(lines.data() - subject_.data());
+  matcher().captures(subject_, {begin + match.begin, begin + match.end}, groups);
+  for (Span& group : groups) {
+    // A group in a look-around may lie outside the lines.
+    const bool within = group.begin >= begin && group.end <= begin + lines.size();
+    group = within ? Span{group.begin - begin, group.end - begin} : engine::unset_group;
+  }
+}
+
+}  // namespace kleene::search

@@ -1,0 +1,70 @@
+#include "search/selection.h"
+
+#include <algorithm>
+
+#include "search/lines.h"
+
+namespace kleene::search {
+namespace {
+
+void add_run(std::vector<Span>& runs, std::size_t begin, std::size_t end) {
+  if (!runs.empty() && runs.back().end == begin) {
+    runs.back().end = end;
+  } else if (begin < end) {
+    runs.push_back({begin, end});
+  }
+}
+
+}  // namespace
+
+void LinePicker::select(std::string_view text, std::uint64_t limit, Selection& selection) {
+  // Short lines take more memory as spans than as text, so they are taken a slice at a time and joined into runs.
+  constexpr std::size_t slice_size = std::size_t{128} << 10;
+  selection.clear();
+  for (Span slice; slice.end < text.size() && selection.count < limit;) {
+    const bool is_rest = whole_inputs_ || text.size() - slice.end < slice_size + slice_size / 2;
+    slice = {slice.end, is_rest ? text.size() : end_of_line(text, slice.end + slice_size, rules_.terminator)};
+    found_.clear();
+    selector_.select_lines(slice.in(text), found_, invert_ ? SIZE_MAX : limit - selection.count);
+    if (invert_) {
+      add_others(text, slice, limit, selection);
+      continue;
+    }
+    for (const Span line : found_) add_run(selection.runs, slice.begin + line.begin, slice.begin + line.end);
+    selection.count += found_.size();
+  }
+}
+
+void LinePicker::add_others(std::string_view text, Span slice, std::uint64_t limit, Selection& selection) {
+  const std::uint64_t others = lines_in(slice.in(text), rules_.terminator) - found_.size();
+  const bool by_line = rules_.multiline || others > limit - selection.count;
+  std::uint64_t wanted = limit - selection.count;
+  found_.push_back({slice.size(), slice.size()});
+  std::size_t begin = slice.begin;
+  for (const Span line : found_) {
+    std::size_t end = slice.begin + line.begin;
+    if (by_line) end = begin + first_lines(text.substr(begin, end - begin), wanted, rules_.terminator).size();
+    add_run(selection.runs, begin, end);
+    begin = slice.begin + line.end;
+  }
+  selection.count = by_line ? limit - wanted : selection.count + others;
+}
+
+std::uint64_t LinePicker::count(std::string_view text) {
+  const std::uint64_t found = selector_.count_lines(text);
+  return invert_ ? lines_in(text, rules_.terminator) - found : found;
+}
+
+std::uint64_t LinePicker::count_matches(std::string_view text, const Selection& selection) {
+  if (invert_) return selection.count;
+  std::uint64_t matches = 0;
+  for (const Span run : selection.runs) {
+    selector_.find_all(run.in(text), [&](Span /*match*/) {
+      ++matches;
+      return true;
+    });
+  }
+  return matches;
+}
+
+}  // namespace kleene::search

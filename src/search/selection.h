@@ -1,0 +1,44 @@
+// The selected lines of a chunk, with or without -v.
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+#include <vector>
+
+#include "search/selector.h"
+
+namespace kleene::search {
+
+struct Selection {
+  std::vector<Span> runs;   // of adjacent lines, each as long as can be
+  std::uint64_t count = 0;  // of lines, where a match over several lines counts as one
+
+  void clear() {
+    runs.clear();
+    count = 0;
+  }
+};
+
+// Each worker has one.
+class LinePicker {
+ public:
+  LinePicker(Selector& selector, const LineRules& rules, bool invert, bool whole_inputs)
+      : selector_(selector), rules_(rules), invert_(invert), whole_inputs_(whole_inputs) {}
+
+  // Replaces the selection by the first `limit` selected lines.
+  void select(std::string_view text, std::uint64_t limit, Selection& selection);
+  std::uint64_t count(std::string_view text);
+  // Under -v each selected line counts as one.
+  std::uint64_t count_matches(std::string_view text, const Selection& selection);
+
+ private:
+  void add_others(std::string_view text, Span slice, std::uint64_t limit, Selection& selection);
+
+  Selector& selector_;
+  LineRules rules_;
+  bool invert_;
+  bool whole_inputs_;
+  std::vector<Span> found_;
+};
+
+}  // namespace kleene::search

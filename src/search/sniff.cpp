@@ -1,0 +1,75 @@
+#include "search/sniff.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/utf8.h"
+
+namespace kleene::search {
+namespace {
+
+using namespace std::string_view_literals;
+
+constexpr std::size_t binary_window = std::size_t{64} << 10;
+constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
+
+// The inner loop is written to be vectorized.
+std::size_t ascii_prefix(std::string_view text) {
+  constexpr std::size_t block = 64;
+  std::size_t at = 0;
+  for (; at + block <= text.size(); at += block) {
+    unsigned char bits = 0;
+    for (std::size_t i = 0; i < block; ++i) bits |= static_cast<unsigned char>(text[at + i]);
+    if (bits >= 0x80) break;
+  }
+  while (at < text.size() && static_cast<unsigned char>(text[at]) < 0x80) ++at;
+  return at;
+}
+
+}  // namespace
+
+NulRule nul_rule(std::string_view head, const InputOptions& options, char terminator) {
+  if (options.binary == BinaryFiles::text || terminator == '\0') return {};
+  const bool gnu = options.late_nul_is_binary;
+  const std::size_t nul = head.substr(0, gnu ? head_size : binary_window).find('\0');
+  if (nul != std::string_view::npos) return {.found = nul, .ends_line = true};
+  return {.horizon = gnu ? no_limit : binary_window, .ends_line = gnu};
+}
+
+std::optional<io::Encoding> foreign_encoding(std::string_view head, const InputOptions& options) {
+  std::optional<io::Encoding> encoding = options.encoding;
+  if (options.sniff_encoding) {
+    if (auto mark = io::sniff_bom(head)) {
+      encoding = std::move(mark->encoding);
+    } else if (!encoding && options.binary != BinaryFiles::text &&
+               head.substr(0, 8).find('\0') != std::string_view::npos) {
+      encoding = io::sniff_unmarked_utf16(head);
+    }
+  }
+  return encoding && !encoding->is_utf8() ? encoding : std::nullopt;
+}
+
+std::size_t bom_size(std::string_view head, const InputOptions& options) {
+  return options.sniff_encoding && head.starts_with(utf8_mark) ? utf8_mark.size() : 0;
+}
+
+bool may_start_mark(std::string_view head) {
+  return std::ranges::any_of(
+      std::array{utf8_mark, "\xFE\xFF"sv, "\xFF\xFE\0\0"sv, "\0\0\xFE\xFF"sv},
+      [&](std::string_view mark) { return mark.size() > head.size() && mark.starts_with(head); });
+}
+
+bool seems_legacy_encoded(std::string_view text) {
+  constexpr std::size_t sample = 256;
+  text.remove_prefix(ascii_prefix(text));
+  for (std::size_t at = 0; at < std::min(text.size(), sample);) {
+    const utf8::Decoded found = utf8::decode(text, at);
+    if (found.value == utf8::invalid) return true;
+    at += found.length;
+  }
+  return false;
+}
+
+bool is_utf8(std::string_view text) { return utf8::is_valid(text.substr(ascii_prefix(text))); }
+
+}  // namespace kleene::search
