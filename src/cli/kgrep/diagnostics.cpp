@@ -1,0 +1,108 @@
+#include "cli/kgrep/diagnostics.h"
+
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+
+#include "cli/kgrep/pattern_traits.h"
+#include "cli/messages.h"
+
+namespace kleene::cli::kgrep {
+namespace {
+
+bool may_be_directory(const search::Source& source) {
+  struct stat status {};
+  return source.path.empty() || (::stat(source.path.c_str(), &status) == 0 && S_ISDIR(status.st_mode));
+}
+
+void hint_at_skipped(const Settings& settings, const search::InputSummary& inputs) {
+  using walk::SkipReason;
+  const struct {
+    std::uint64_t count;
+    std::string_view reason;
+  } kinds[] = {
+      {inputs.skipped[SkipReason::ignored], "ignored (--no-ignore)"},
+      {inputs.skipped[SkipReason::hidden], "hidden (--hidden)"},
+      {inputs.skipped_binary,
+       settings.search.input.binary == search::BinaryFiles::skip ? "binary (-a)" : "binary (--binary)"},
+      {inputs.skipped_compressed, "compressed (--search-zip)"},
+      {inputs.skipped[SkipReason::link], "linked (--follow)"},
+      {inputs.skipped[SkipReason::too_large], "too large (--max-filesize)"},
+      {inputs.skipped[SkipReason::too_deep], "too deep (--max-depth)"},
+      {inputs.skipped[SkipReason::other_file_system], "on another file system (--no-one-file-system)"},
+      {inputs.skipped[SkipReason::filtered], "left out by a glob or type"},
+  };
+  std::string list;
+  for (const auto& kind : kinds) {
+    if (kind.count > 0)
+      list.append(list.empty() ? "" : ", ").append(std::to_string(kind.count) + " ").append(kind.reason);
+  }
+  if (!list.empty()) complain(settings.program, "no match; files or folders skipped: " + list);
+}
+
+void hint_at_encoding(const Settings& settings, const search::Summary& summary) {
+  const std::uint64_t others = summary.not_utf8 - 1;
+  complain(
+      settings.program,
+      terminal_safe(summary.not_utf8_example) +
+          (others == 0 ? " is"
+                       : " and " + std::to_string(others) + (others == 1 ? " other file are" : " other files are")) +
+          " not UTF-8, so a match may have been missed; name the encoding, as in --encoding=latin1");
+}
+
+}  // namespace
+
+std::string with_remedy(std::string_view message) {
+  constexpr struct {
+    std::string_view limit;
+    std::string_view flag;
+  } remedies[] = {{"NFA states", "--regex-size-limit"}, {"match limit", "--backtrack-limit"}};
+  std::string text(message);
+  for (const auto& remedy : remedies) {
+    if (message.find(remedy.limit) != std::string_view::npos)
+      text.append("; ").append(remedy.flag).append(" raises it");
+  }
+  return text;
+}
+
+void report_problem(const Settings& settings, const search::Problem& problem) {
+  using Kind = search::Problem::Kind;
+  if (problem.kind != Kind::limit && problem.kind != Kind::binary_match && !settings.file_messages) return;
+  if (problem.kind == Kind::ignore_file && !settings.ignore_messages) return;
+  const std::string message = problem.kind == Kind::limit ? with_remedy(problem.message) : problem.message;
+  complain(settings.program, terminal_safe(problem.path) + ": " + message);
+}
+
+EncodingRisk encoding_risk(const Settings& settings, std::span<const std::string> patterns) {
+  const search::InputOptions& input = settings.search.input;
+  if (input.sources.empty() || !input.sniff_encoding || input.encoding || !settings.syntax.unicode ||
+      !settings.file_messages) {
+    return EncodingRisk::none;
+  }
+  if (!std::ranges::all_of(patterns, is_ascii_text)) return EncodingRisk::literal;
+  if (settings.syntax.dialect == syntax::Dialect::fixed) return EncodingRisk::none;
+  if (std::ranges::any_of(patterns, escapes_non_ascii)) return EncodingRisk::literal;
+  // Checking a whole tree for this lesser risk would slow every search with a dot in it.
+  return std::ranges::any_of(patterns, has_wide_wildcard) && !may_be_directory(input.sources.front())
+             ? EncodingRisk::wildcard
+             : EncodingRisk::none;
+}
+
+int conclude(const Settings& settings, const search::Summary& summary, EncodingRisk risk) {
+  const bool found = (settings.task == Task::list_files ? summary.searched : summary.with_match) > 0;
+  if (settings.choices.quiet && found) return status_matched;
+  for (std::size_t i = 0; i < settings.empty_paths; ++i) {
+    report_problem(settings, {search::Problem::Kind::unreadable, "", "No such file or directory"});
+  }
+  if (!settings.choices.quiet && settings.file_messages) {
+    if (summary.not_utf8 > 0 && (risk == EncodingRisk::literal || !found)) hint_at_encoding(settings, summary);
+    if (!found && !settings.gnu && settings.on_terminal && ::isatty(STDERR_FILENO) != 0) {
+      hint_at_skipped(settings, summary.inputs);
+    }
+  }
+  if (summary.inputs.errors > 0 || settings.empty_paths > 0) return status_trouble;
+  return found ? status_matched : status_no_match;
+}
+
+}  // namespace kleene::cli::kgrep

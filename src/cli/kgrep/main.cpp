@@ -1,0 +1,87 @@
+// kgrep: reads the settings, compiles the patterns, and runs the task.
+#include <algorithm>
+#include <cstdlib>
+#include <new>
+#include <vector>
+
+#include "cli/kgrep/arguments.h"
+#include "cli/kgrep/diagnostics.h"
+#include "cli/kgrep/pattern_list.h"
+#include "cli/messages.h"
+#include "cli/print/print.h"
+#include "walk/file_types.h"
+
+namespace kleene::cli::kgrep {
+namespace {
+
+std::string type_list(const Settings& settings) {
+  std::string text;
+  for (const walk::FileType& type : walk::file_types(settings.search.input.walk.type_edits)) {
+    text.append(type.name).append(":");
+    for (const std::string& glob : type.globs) text.append(&glob == type.globs.data() ? " " : ", ").append(glob);
+    text.push_back('\n');
+  }
+  return text;
+}
+
+// Where no line can be selected, GNU grep opens no file, and so prints no counts and no errors.
+bool selects_nothing(const Settings& settings, std::span<const engine::Rule> rules) {
+  if (settings.task != Task::search || settings.print.mode == print::Mode::files_without_match) return false;
+  if (settings.search.max_count == 0) return true;
+  if (!settings.gnu) return false;
+  if (!settings.search.invert) return rules.empty();
+  const auto is_empty = [](const engine::Rule& rule) { return rule.text.empty(); };
+  return !rules.empty() && std::ranges::all_of(rules, is_empty) && !settings.engine.whole_lines &&
+         !settings.engine.whole_words;
+}
+
+int run(Settings& settings) {
+  if (settings.task == Task::list_types) {
+    write_stdout(type_list(settings));
+    return status_matched;
+  }
+  PatternList patterns(settings);
+  if (selects_nothing(settings, patterns.rules())) return status_no_match;
+  const std::optional<engine::Pattern> pattern = patterns.compile();
+  if (!pattern) return status_trouble;
+  if (settings.task == Task::explain) {
+    write_stdout(pattern->explain());
+    return status_matched;
+  }
+  const EncodingRisk risk = encoding_risk(settings, patterns.texts());
+  settings.search.check_encoding = risk != EncodingRisk::none;
+  const search::Summary summary =
+      print::search_and_print(*pattern, settings.search, settings.print,
+                              [&](const search::Problem& problem) { report_problem(settings, problem); });
+  // All output is written, and the system frees a large automaton faster than its destructor would.
+  std::_Exit(conclude(settings, summary, risk));
+}
+
+int main(std::span<const std::string_view> arguments) {
+  Settings settings;
+  try {
+    const std::optional<std::string> text = read_settings(arguments, settings);
+    if (!text) return run(settings);
+    write_stdout(*text);
+    return status_matched;
+  } catch (const Error& error) {
+    complain(settings.program, error.kind() == Error::Kind::limit ? with_remedy(describe(error)) : describe(error));
+    if (error.kind() == Error::Kind::usage) {
+      const std::string name(settings.program);
+      write_stderr("Usage: " + name + " [OPTION]... PATTERN [PATH]...\nTry '" + name +
+                   " --help' for more information.\n");
+    }
+  } catch (const std::bad_alloc&) {
+    complain(settings.program, "memory exhausted");
+  }
+  return status_trouble;
+}
+
+}  // namespace
+}  // namespace kleene::cli::kgrep
+
+int main(int argc, char** argv) {
+  std::vector<std::string_view> arguments(argv, argv + argc);
+  if (arguments.empty()) arguments.emplace_back("kgrep");
+  return kleene::cli::kgrep::main(arguments);
+}

@@ -1,0 +1,193 @@
+#include "cli/kgrep/pattern_list.h"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <memory>
+
+#include "algebra/definitions.h"
+#include "base/utf8.h"
+#include "cli/flag_shape.h"
+#include "cli/kgrep/diagnostics.h"
+#include "cli/kgrep/pattern_traits.h"
+#include "cli/messages.h"
+#include "io/peek_stream.h"
+#include "io/text_file.h"
+#include "io/transcode.h"
+#include "simd/simd.h"
+
+namespace kleene::cli::kgrep {
+namespace {
+
+using syntax::Dialect;
+
+constexpr std::size_t most_errors_shown = 50;
+// Below this many rules, threads cost more than they save.
+constexpr std::size_t rules_worth_threads = 10'000;
+
+std::string decoded(std::string bytes, const io::Encoding& encoding) {
+  constexpr std::size_t block = 64 << 10;
+  const auto stream = io::transcode(encoding, std::make_unique<io::PeekStream>(nullptr, std::move(bytes)));
+  std::string text;
+  for (std::size_t got = block; got > 0;) {
+    const std::size_t size = text.size();
+    text.resize(size + block);
+    got = stream->read(std::span(text).subspan(size));
+    text.resize(size + got);
+  }
+  return text;
+}
+
+std::size_t first_line_not_utf8(std::string_view text) {
+  std::size_t line = 1;
+  while (utf8::is_valid(take_until(text, "\n"))) ++line;
+  return line;
+}
+
+bool is_posix(Dialect dialect) { return dialect == Dialect::basic || dialect == Dialect::extended; }
+
+}  // namespace
+
+PatternList::PatternList(const Settings& settings) : settings_(settings), syntax_(settings.syntax) {
+  texts_.reserve(settings.patterns.size());
+  std::size_t lines = 0;
+  for (const PatternSource& source : settings.patterns) {
+    texts_.push_back(source.is_file ? read_file(source.text) : source.text);
+    lines += simd::count_byte(texts_.back(), '\n') + 1;
+  }
+  if (settings.smart_case) apply_smart_case();
+  if (syntax_.dialect == Dialect::algebra) load_definitions();
+
+  rules_.reserve(lines);
+  std::size_t given = 0;
+  for (std::size_t i = 0; i < texts_.size(); ++i) {
+    const std::string_view text = texts_[i];
+    const std::size_t before = rules_.size();
+    if (settings.patterns[i].is_file) {
+      if (!text.empty()) add_lines(text.substr(0, text.size() - text.ends_with('\n')), {settings.patterns[i].text, 1});
+      continue;
+    }
+    const bool has_flags = !settings.gnu && syntax_.dialect != Dialect::fixed && !is_posix(syntax_.dialect);
+    if (settings.engine.lines.multiline || (has_flags && starts_free_spacing(text))) {
+      runs_.push_back({before, {{}, given + 1}});
+      rules_.push_back({text, syntax_});
+    } else {
+      add_lines(text, {{}, given + 1});
+    }
+    given += rules_.size() - before;
+  }
+}
+
+std::string PatternList::read_file(const std::string& path) const {
+  if (settings_.gnu) return io::read_whole_file(path);
+  std::string text = io::read_text_file(path);
+  if (!syntax_.unicode || is_ascii_text(text) || utf8::is_valid(text)) return text;
+  if (const auto& encoding = settings_.search.input.encoding) return decoded(std::move(text), *encoding);
+  throw Error(Error::Kind::syntax,
+              "this pattern is not UTF-8; name the encoding with --encoding, or search for bytes with --no-unicode",
+              {.file = path, .line = first_line_not_utf8(text)});
+}
+
+void PatternList::add_lines(std::string_view text, Origin origin) {
+  const std::size_t first = rules_.size();
+  runs_.push_back({first, origin});
+  std::size_t first_blank = 0;
+  std::size_t blanks = 0;
+  for (std::size_t at = 0; at <= text.size();) {
+    const std::size_t end = std::min(text.find('\n', at), text.size());
+    if (end == at && blanks++ == 0) first_blank = rules_.size() - first + 1;
+    rules_.push_back({text.substr(at, end - at), syntax_});
+    at = end + 1;
+  }
+  if (blanks == 0 || settings_.gnu || origin.file.empty() || settings_.engine.whole_lines) return;
+  complain(settings_.program, terminal_safe(origin.file) + ":" + std::to_string(first_blank) +
+                                  ": warning: a blank line is an empty pattern, which matches every line" +
+                                  (blanks > 1 ? " (and " + std::to_string(blanks - 1) + " more)" : ""));
+}
+
+void PatternList::apply_smart_case() {
+  LiteralCases cases;
+  for (const std::string& text : texts_) cases.add(text, syntax_.dialect);
+  for (const PatternSource& source : settings_.definitions) {
+    if (!source.is_file) cases.add(std::string_view(source.text).substr(source.text.find('=') + 1), Dialect::algebra);
+  }
+  syntax_.ignore_case = cases.any_literal && !cases.any_upper;
+}
+
+void PatternList::load_definitions() {
+  for (const PatternSource& source : settings_.definitions) {
+    if (source.is_file) {
+      algebra::define_all(definitions_, read_file(source.text), source.text, syntax_);
+      continue;
+    }
+    try {
+      algebra::define(definitions_, source.text, syntax_);
+    } catch (const Error& error) {
+      throw Error(error.kind(), describe(error, source.text));
+    }
+  }
+  syntax_.definitions = &definitions_;
+}
+
+PatternList::Origin PatternList::origin(std::size_t rule) const {
+  const Run& run = *std::prev(std::ranges::upper_bound(runs_, rule, {}, &Run::first_rule));
+  return {run.origin.file, run.origin.line + rule - run.first_rule};
+}
+
+// Refuses what would compile, but not do what the user expects.
+void PatternList::check_rules() const {
+  if (settings_.gnu) {
+    const auto differs = [&](const engine::Rule& rule) { return rule.text != rules_[0].text; };
+    if (syntax_.dialect == Dialect::perl && std::ranges::any_of(rules_, differs)) {
+      throw Error(Error::Kind::syntax, "the -P option only supports a single pattern");
+    }
+    return;
+  }
+  const LineRules& lines = settings_.engine.lines;
+  if (syntax_.dialect != Dialect::standard || lines.multiline || lines.terminator != '\n') return;
+  const auto names_newline = [](std::string_view text) { return text.find("\\n") != std::string_view::npos; };
+  if (std::ranges::none_of(texts_, names_newline)) return;
+  for (std::size_t i = 0; i < rules_.size(); ++i) {
+    const engine::Rule& rule = rules_[i];
+    if (!names_newline(rule.text) || !has_literal_newline(syntax::parse(rule.text, rule.syntax).root)) continue;
+    const Origin from = origin(i);
+    const Error error(Error::Kind::syntax, "no line holds a \\n; to match across lines, use --multiline",
+                      {std::string(from.file), from.line, rule.text.find("\\n")});
+    throw Error(error.kind(), describe(error, rule.text));
+  }
+}
+
+void PatternList::report(const engine::RuleError& failure) const {
+  const Origin from = origin(failure.rule);
+  const Error placed(failure.error.kind(), with_remedy(failure.error.what()),
+                     {std::string(from.file), from.line, failure.error.place().offset});
+  // A script may compare the message with GNU grep's.
+  const bool caret = !settings_.gnu || ::isatty(STDERR_FILENO) != 0;
+  complain(settings_.program, caret ? describe(placed, rules_[failure.rule].text) : describe(placed));
+}
+
+std::optional<engine::Pattern> PatternList::compile() {
+  engine::Options options = settings_.engine;
+  if (rules_.size() >= rules_worth_threads) {
+    const unsigned threads = settings_.search.input.threads;
+    options.threads = threads != 0 ? threads : search::default_threads();
+  }
+  std::vector<engine::RuleError> rejected;
+  std::optional<engine::Pattern> pattern(std::in_place, rules_, options, &rejected);
+  if (!rejected.empty() && settings_.try_perl && syntax_.dialect == Dialect::standard) {
+    syntax_.dialect = Dialect::perl;
+    for (engine::Rule& rule : rules_) rule.syntax = syntax_;
+    rejected.clear();
+    pattern.emplace(rules_, options, &rejected);
+  }
+  for (std::size_t i = 0; i < std::min(rejected.size(), most_errors_shown); ++i) report(rejected[i]);
+  if (rejected.size() > most_errors_shown) {
+    complain(settings_.program, "and " + std::to_string(rejected.size() - most_errors_shown) + " more bad patterns");
+  }
+  if (!rejected.empty()) return std::nullopt;
+  check_rules();
+  for (const std::string& warning : pattern->warnings()) complain(settings_.program, "warning: " + warning);
+  return pattern;
+}
+
+}  // namespace kleene::cli::kgrep

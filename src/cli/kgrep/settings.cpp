@@ -1,0 +1,242 @@
+#include "cli/kgrep/settings.h"
+
+#include <langinfo.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <clocale>
+#include <cstdlib>
+#include <memory>
+
+#include "cli/flag_shape.h"
+#include "cli/messages.h"
+#include "io/text_file.h"
+#include "io/transcode.h"
+#include "walk/rule_set.h"
+
+namespace kleene::cli::kgrep {
+namespace {
+
+std::string_view environment(const char* name) {
+  const char* value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+// Asks the C library, since a locale that is named but not installed is C.
+bool locale_is_utf8() {
+  const locale_t locale = ::newlocale(LC_CTYPE_MASK, "", nullptr);
+  if (locale == nullptr) return false;
+  const bool utf8 = std::string_view(::nl_langinfo_l(CODESET, locale)) == "UTF-8";
+  ::freelocale(locale);
+  return utf8;
+}
+
+// The S_IFMT bits; 0 if it is closed.
+mode_t kind_of(int descriptor) {
+  struct stat status {};
+  return ::fstat(descriptor, &status) == 0 ? status.st_mode & S_IFMT : 0;
+}
+
+bool is_null_device(int descriptor) {
+  struct stat status {};
+  struct stat null {};
+  return ::fstat(descriptor, &status) == 0 && S_ISCHR(status.st_mode) && ::stat("/dev/null", &null) == 0 &&
+         status.st_rdev == null.st_rdev;
+}
+
+bool is_stdin(const search::Source& source) { return source.path == "-"; }
+
+void settle_pattern(Settings& settings) {
+  using syntax::Dialect;
+  const Choices& choices = settings.choices;
+  syntax::Options& syntax = settings.syntax;
+  LineRules& lines = settings.engine.lines;
+  syntax.dialect = choices.fixed_strings ? Dialect::fixed
+                                         : choices.dialect.value_or(settings.gnu ? Dialect::basic : Dialect::standard);
+  syntax.unicode = choices.unicode ? *choices.unicode : !settings.gnu || locale_is_utf8();
+  syntax.ascii_classes = settings.gnu && syntax.dialect == Dialect::perl;
+  syntax.dot_all = lines.multiline && choices.multiline_dot_all;
+  if (lines.terminator == '\0') {
+    if (lines.multiline) throw Error(Error::Kind::usage, "-z and --multiline cannot be used together");
+    lines.crlf = false;
+    syntax.line_anchors = !settings.gnu;
+  }
+  syntax.posix_newline = lines.multiline;
+  if (syntax.dot_all && (syntax.dialect == Dialect::basic || syntax.dialect == Dialect::extended)) {
+    throw Error(Error::Kind::usage, "--multiline-dotall needs the default syntax or -P");
+  }
+  settings.engine.whole_words &= !settings.engine.whole_lines;
+}
+
+void add_listed_paths(const std::string& list, std::vector<search::Source>& sources) {
+  std::string text = io::read_whole_file(list);
+  const bool nul_ended =
+      text.find('\0') != std::string::npos && !io::sniff_bom(text) && !io::sniff_unmarked_utf16(text);
+  if (!nul_ended) text = io::clean_text(std::move(text));
+  for (std::string_view rest = text; !rest.empty();) {
+    const std::string_view path = take_until(rest, nul_ended ? std::string_view("\0", 1) : "\n");
+    if (!path.empty()) sources.push_back({std::string(path == "-" ? "./-" : path)});
+  }
+}
+
+bool reads_stdin_by_default(const Settings& settings) {
+  if (settings.choices.recursive || settings.task == Task::list_files) return false;
+  if (settings.gnu) return true;
+  const auto took_stdin = [](const PatternSource& source) { return source.is_file && source.text == "-"; };
+  if (std::ranges::any_of(settings.patterns, took_stdin)) return false;
+  const mode_t kind = kind_of(STDIN_FILENO);
+  return kind == S_IFIFO || kind == S_IFREG || kind == S_IFSOCK;
+}
+
+void settle_sources(Settings& settings, const std::vector<std::string_view>& paths) {
+  search::InputOptions& input = settings.search.input;
+  for (const std::string_view path : paths) {
+    if (path.empty()) {
+      ++settings.empty_paths;
+    } else {
+      input.sources.push_back({std::string(path)});
+    }
+  }
+  for (const std::string& list : settings.choices.file_lists) add_listed_paths(list, input.sources);
+  const bool listed = !settings.choices.file_lists.empty();
+  if (paths.empty() && !listed) input.sources.push_back({reads_stdin_by_default(settings) ? "-" : ""});
+  if (settings.print.show_path == print::ShowPath::if_walked &&
+      (paths.size() > 1 || listed || settings.print.vimgrep)) {
+    settings.print.show_path = print::ShowPath::always;
+  }
+}
+
+// As -g judges a file: the last glob that matches decides, and else a file passes only if every glob is negated.
+std::function<bool(std::string_view)> glob_filter(const std::vector<std::string>& globs) {
+  auto rules = std::make_shared<walk::RuleSet>();
+  bool only_negated = true;
+  for (const std::string& glob : globs) {
+    only_negated &= rules->add_line(glob, {.dialect = walk::GlobSyntax::Dialect::ripgrep}) != walk::Verdict::plain;
+  }
+  return [rules, only_negated](std::string_view path) {
+    if (path.starts_with("./")) path.remove_prefix(2);
+    const walk::Verdict verdict = rules->match({path.substr(path.rfind('/') + 1), false}, path);
+    return verdict == walk::Verdict::none ? only_negated : verdict == walk::Verdict::plain;
+  };
+}
+
+void settle_walk(Settings& settings) {
+  const Choices& choices = settings.choices;
+  search::InputOptions& input = settings.search.input;
+  for (walk::GlobOption& glob : input.walk.globs) glob.ignore_case |= choices.caseless_globs;
+  if (!choices.ignore_files) input.walk.ignore.files.clear();
+  input.walk.utf8_names = settings.syntax.unicode || !settings.gnu;
+  if (!choices.preprocessor_globs.empty()) input.preprocesses = glob_filter(choices.preprocessor_globs);
+}
+
+void settle_context(Settings& settings) {
+  const Choices& choices = settings.choices;
+  search::Options& search = settings.search;
+  search.before_context = choices.before.value_or(choices.context.value_or(0));
+  search.after_context = choices.after.value_or(choices.context.value_or(0));
+  const bool asked = settings.gnu ? choices.before || choices.after || choices.context
+                                  : search.before_context > 0 || search.after_context > 0;
+  if (asked) settings.print.group_separator = choices.group_separator;
+}
+
+void settle_mode(Settings& settings) {
+  using print::Mode;
+  print::Options& print = settings.print;
+  if (print.mode == Mode::count_matches && settings.search.invert) print.mode = Mode::count;
+  if (settings.choices.quiet) print.mode = Mode::quiet;
+  if (settings.task == Task::list_files) print.mode = Mode::files;
+  // Scripts write >/dev/null for -q, and GNU grep then stops at a file's first match. Standard input is still drained.
+  if (settings.gnu && !settings.on_terminal && !settings.choices.quiet && settings.task == Task::search &&
+      !print.statistics && std::ranges::none_of(settings.search.input.sources, is_stdin) &&
+      is_null_device(STDOUT_FILENO)) {
+    print.mode = Mode::files_with_matches;
+  }
+}
+
+void settle_colors(Settings& settings) {
+  const When when = settings.choices.color.value_or(settings.gnu ? When::never : When::automatic);
+  const std::string_view terminal = environment("TERM");
+  const bool suits = settings.on_terminal && !terminal.empty() && terminal != "dumb" &&
+                     (settings.gnu || (environment("NO_COLOR").empty() && !settings.print.vimgrep));
+  const bool colored = when == When::always || (when == When::automatic && suits);
+  if (!settings.gnu || !settings.choices.color_specs.empty()) {
+    // A bad spec is reported even where there is no colour.
+    if (!colored && settings.choices.color_specs.empty()) return;
+    print::Colors colors = print::Colors::ripgrep(settings.choices.color_specs);
+    if (colored) settings.print.colors = std::move(colors);
+  } else if (colored) {
+    const std::string_view old = environment("GREP_COLOR");
+    print::Colors& colors = settings.print.colors;
+    colors = print::Colors::gnu(environment("GREP_COLORS"), old, settings.search.invert);
+    if (old.empty()) return;
+    const print::Colors other =
+        print::Colors::gnu(environment("GREP_COLORS"), old == "1" ? "2" : "1", settings.search.invert);
+    const bool in_use =
+        colors.selected_match.on != other.selected_match.on || colors.context_match.on != other.context_match.on;
+    if (in_use && old.find_first_not_of("0123456789;") == std::string_view::npos) {
+      const std::string value(old);
+      complain(settings.program,
+               "warning: GREP_COLOR='" + value + "' is deprecated; use GREP_COLORS='mt=" + value + "'");
+    }
+  }
+}
+
+void settle_layout(Settings& settings) {
+  const Choices& choices = settings.choices;
+  print::Options& print = settings.print;
+  const std::vector<search::Source>& sources = settings.search.input.sources;
+  const bool for_a_person = settings.on_terminal && !settings.gnu;
+  const bool only_stdin = sources.size() == 1 && is_stdin(sources[0]);
+  print.column = choices.column.value_or(print.vimgrep);
+  print.line_numbers = choices.line_numbers.value_or(print.column || print.vimgrep || print.mode == print::Mode::json ||
+                                                     (for_a_person && !only_stdin));
+  print.heading = !print.vimgrep && choices.heading.value_or(for_a_person);
+  print.escape_controls = for_a_person;
+  // Not beside a pager or a finder, which may be drawing on the same terminal, nor while following a stream.
+  const auto suits_progress = [&] {
+    return !settings.gnu && !choices.quiet && !only_stdin && ::isatty(STDERR_FILENO) != 0 &&
+           (settings.on_terminal || kind_of(STDOUT_FILENO) == S_IFREG);
+  };
+  print.progress = choices.progress ? *choices.progress && ::isatty(STDERR_FILENO) != 0 : suits_progress();
+}
+
+}  // namespace
+
+Settings default_settings(bool gnu) {
+  Settings settings;
+  settings.gnu = settings.print.gnu = gnu;
+  settings.engine.lines.crlf = !gnu;
+  if (gnu) {
+    search::InputOptions& input = settings.search.input;
+    input.stdin_label = "(standard input)";
+    input.walk = walk::Options::everything();
+    input.directories = search::Directories::read;
+    input.binary = search::BinaryFiles::report;
+    input.late_nul_is_binary = true;
+    input.sniff_encoding = input.decompress_named = false;
+    settings.print.include_zero = true;
+  }
+  return settings;
+}
+
+void settle(Settings& settings, std::vector<std::string_view> operands) {
+  if (settings.task == Task::list_types) return;
+  if (settings.patterns.empty() && settings.task != Task::list_files) {
+    if (operands.empty()) throw Error(Error::Kind::usage, "no pattern was given");
+    settings.patterns.push_back({std::string(operands.front()), false});
+    operands.erase(operands.begin());
+  }
+  settings.on_terminal = ::isatty(STDOUT_FILENO) != 0;
+  settle_pattern(settings);
+  settle_sources(settings, operands);
+  settle_walk(settings);
+  settle_context(settings);
+  settle_mode(settings);
+  settle_colors(settings);
+  settle_layout(settings);
+  settings.search.withhold_invalid_utf8 =
+      settings.gnu && settings.syntax.unicode && settings.search.input.binary != search::BinaryFiles::text;
+}
+
+}  // namespace kleene::cli::kgrep

@@ -1,0 +1,84 @@
+// What one run of kgrep is asked to do. The flags fill this in, and settle() then decides all that they left open.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/print/options.h"
+#include "engine/options.h"
+#include "search/options.h"
+#include "syntax/parse.h"
+
+namespace kleene::cli::kgrep {
+
+// --regex-size-limit is in bytes, and the engine's limit in states.
+inline constexpr std::uint64_t bytes_per_nfa_state = 16;
+
+// The argument of -e or -f, or of --define or --definitions.
+struct PatternSource {
+  std::string text;
+  bool is_file = false;
+};
+
+enum class When : std::uint8_t { never, always, automatic };
+enum class Task : std::uint8_t { search, explain, list_files, list_types };
+
+// What the flags said, where the result depends on other flags or on the terminal.
+struct Choices {
+  std::optional<syntax::Dialect> dialect{};
+  bool fixed_strings = false;  // outside --gnu, -F holds whichever engine is named
+  bool recursive = false;
+  bool quiet = false;
+  std::optional<std::uint64_t> before{};
+  std::optional<std::uint64_t> after{};
+  std::optional<std::uint64_t> context{};
+  std::optional<std::string> group_separator = "--";
+  std::optional<bool> line_numbers{};
+  std::optional<bool> column{};
+  std::optional<bool> heading{};
+  std::optional<bool> progress{};
+  std::optional<bool> unicode{};
+  std::optional<When> color{};
+  std::vector<std::string> color_specs{};
+  std::vector<std::string> file_lists{};
+  std::vector<std::string> preprocessor_globs{};
+  bool caseless_globs = false;
+  bool ignore_files = true;
+  bool multiline_dot_all = false;
+  unsigned unrestricted = 0;
+};
+
+struct Settings {
+  bool gnu = false;
+  std::string_view program = "kgrep";  // starts each message
+  Task task = Task::search;
+  Choices choices{};
+
+  std::vector<PatternSource> patterns{};
+  std::vector<PatternSource> definitions{};
+  bool smart_case = false;
+  bool try_perl = false;  // --engine=auto
+
+  std::size_t empty_paths = 0;  // operands that are "", which names no file
+
+  bool file_messages = true;    // off for -s
+  bool ignore_messages = true;  // about ignore files
+  bool on_terminal = false;     // standard output is one
+
+  syntax::Options syntax{};
+  engine::Options engine{};
+  search::Options search{};
+  print::Options print{};
+};
+
+// The settings of a personality before any flag.
+Settings default_settings(bool gnu);
+
+// Takes the pattern and the paths from the operands, and makes `syntax`, `engine`, `search` and `print` final.
+void settle(Settings& settings, std::vector<std::string_view> operands);
+
+}  // namespace kleene::cli::kgrep
