@@ -4,7 +4,19 @@
 add_library(kleene STATIC)
 add_library(kleene::kleene ALIAS kleene)
 target_include_directories(kleene PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+target_compile_features(kleene PUBLIC cxx_std_20)
 target_link_libraries(kleene PUBLIC Threads::Threads)
+
+# Makes the library depend on libNAME. The commands take it from a static archive where there is one, since each shared
+# library adds to their start-up. A program that uses the installed library links it in the ordinary way.
+function(kleene_link_library name)
+  if(KLEENE_STATIC)
+    set(archive lib${name}.a)
+  endif()
+  find_library(KLEENE_LIBRARY_${name} NAMES ${archive} ${name} REQUIRED)
+  target_link_libraries(kleene PRIVATE $<BUILD_INTERFACE:${KLEENE_LIBRARY_${name}}> $<INSTALL_INTERFACE:${name}>)
+  set_property(TARGET kleene APPEND PROPERTY KLEENE_LIBRARIES -l${name})
+endfunction()
 
 foreach(layer base simd syntax literal automata algebra engine io walk search rules)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)

@@ -17,7 +17,7 @@ std::string read_whole_file(const std::string& path);
 std::string read_whole_file(int descriptor, const std::string& path);
 
 // The text as if it had been saved cleanly: UTF-16 and UTF-32 become UTF-8, a byte-order mark goes, and CRLF becomes
-// LF, as does CR in a text of several lines with no LF. Other bytes stay, UTF-8 or not. No last newline is added.
+// LF, as does CR in a text with no LF. Other bytes stay, UTF-8 or not. No last newline is added.
 std::string clean_text(std::string bytes);
 
 // clean_text(read_whole_file(path)).

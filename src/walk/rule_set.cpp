@@ -1,0 +1,106 @@
+#include "walk/rule_set.h"
+
+#include <utility>
+
+#include "io/text_file.h"
+
+namespace kleene::walk {
+namespace {
+
+// FNV-1a, blind to case so that one index serves rules of both kinds.
+std::uint64_t key_of(std::string_view text) {
+  std::uint64_t key = 0xCBF29CE484222325;
+  for (const char byte : text) key = (key ^ (static_cast<unsigned char>(byte) | 0x20U)) * 0x100000001B3;
+  return key ^ key >> 32;
+}
+
+// From the last dot on; empty if there is none.
+std::string_view extension_of(std::string_view name) {
+  const std::size_t dot = name.rfind('.');
+  return dot == std::string_view::npos ? std::string_view() : name.substr(dot);
+}
+
+std::string_view without_unescaped_trailing_spaces(std::string_view line) {
+  std::size_t end = 0;
+  for (std::size_t at = 0; at < line.size(); ++at) {
+    if (line[at] == ' ') continue;
+    if (line[at] == '\\') ++at;
+    end = at + 1;
+  }
+  return line.substr(0, end);
+}
+
+}  // namespace
+
+Candidate::Candidate(std::string_view entry_name, bool entry_is_directory)
+    : name(entry_name),
+      is_directory(entry_is_directory),
+      name_key(key_of(entry_name)),
+      extension_key(key_of(extension_of(entry_name))) {}
+
+Verdict RuleSet::add_line(std::string_view line, GlobSyntax syntax) {
+  line = without_unescaped_trailing_spaces(line);
+  if (line.empty() || line.front() == '#') return Verdict::none;
+  Sense sense;
+  if (line.front() == '!') {
+    sense.verdict = Verdict::negated;
+    line.remove_prefix(1);
+  }
+  sense.only_directories = line.ends_with('/');
+  if (sense.only_directories) line.remove_suffix(1);
+  sense.is_anchored = line.find('/') != std::string_view::npos;
+  if (line.starts_with('/')) line.remove_prefix(1);
+  // A user means by ./ what a rule means by /. To git it is a name that no file has.
+  if (syntax.dialect == GlobSyntax::Dialect::ripgrep && line.starts_with("./")) line.remove_prefix(2);
+  add_glob(line, syntax, sense);
+  return sense.verdict;
+}
+
+void RuleSet::add_lines(std::string_view text, bool ignore_case) {
+  for (const std::string_view line : io::split_lines(text)) add_line(line, {.ignore_case = ignore_case});
+}
+
+void RuleSet::add_name_glob(std::string_view glob, Verdict verdict) {
+  add_glob(glob, {.dialect = GlobSyntax::Dialect::ripgrep, .utf8 = true}, {.verdict = verdict});
+}
+
+void RuleSet::add_glob(std::string_view glob, GlobSyntax syntax, Sense sense) {
+  if (syntax.dialect != GlobSyntax::Dialect::ripgrep) return add_rule(Glob(glob, syntax), sense);
+  for (const std::string& alternative : expand_braces(glob)) add_rule(Glob(alternative, syntax), sense);
+}
+
+void RuleSet::add_rule(Glob glob, Sense sense) {
+  const Glob::NameShape shape = glob.name_shape();
+  const std::string_view fixed = shape.is_exact ? shape.suffix : extension_of(shape.suffix);
+  if (fixed.empty()) {
+    unkeyed_.push_back({shape.first_bytes, shape.last_bytes, rules_.size()});
+  } else {
+    const std::uint64_t key = key_of(fixed);
+    keyed_[key].push_back(rules_.size());
+    key_filter_.set(key % key_filter_size);
+  }
+  rules_.push_back({std::move(glob), sense});
+}
+
+Verdict RuleSet::match(const Candidate& candidate, std::string_view path) const {
+  std::size_t beaten = 0;  // how many rules come no later than the best match so far
+  const auto try_rule = [&](std::size_t index) {
+    const Rule& rule = rules_[index];
+    if (rule.sense.only_directories && !candidate.is_directory) return;
+    if (rule.glob.matches(rule.sense.is_anchored ? path : candidate.name)) beaten = index + 1;
+  };
+  for (const std::uint64_t key : {candidate.name_key, candidate.extension_key}) {
+    if (!key_filter_[key % key_filter_size]) continue;
+    const auto found = keyed_.find(key);
+    if (found == keyed_.end()) continue;
+    for (auto each = found->second.rbegin(); each != found->second.rend() && *each >= beaten; ++each) try_rule(*each);
+  }
+  const auto first = static_cast<unsigned char>(candidate.name.front());
+  const auto last = static_cast<unsigned char>(candidate.name.back());
+  for (auto each = unkeyed_.rbegin(); each != unkeyed_.rend() && each->rule >= beaten; ++each) {
+    if (each->first_bytes[first] && each->last_bytes[last]) try_rule(each->rule);
+  }
+  return beaten == 0 ? Verdict::none : rules_[beaten - 1].sense.verdict;
+}
+
+}  // namespace kleene::walk

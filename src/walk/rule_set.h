@@ -1,0 +1,67 @@
+// An ordered list of globs in gitignore's format, indexed so that a path is tried against few of them.
+#pragma once
+
+#include <bitset>
+#include <cstdint>
+#include <string_view>
+#include <unordered_map>
+#include <vector>
+
+#include "walk/glob.h"
+
+namespace kleene::walk {
+
+// A directory entry's name, hashed once for all the rule sets that it meets.
+struct Candidate {
+  Candidate(std::string_view entry_name, bool entry_is_directory);
+
+  std::string_view name;  // not empty
+  bool is_directory;
+  std::uint64_t name_key;
+  std::uint64_t extension_key;
+};
+
+// The sense of the last rule that matched.
+enum class Verdict : std::uint8_t { none, plain, negated };
+
+class RuleSet {
+ public:
+  // One line of an ignore file. In ripgrep's dialect, braces give alternatives. Returns `none` for a blank or comment.
+  Verdict add_line(std::string_view line, GlobSyntax syntax);
+  // Each line of a cleaned text, in git's dialect.
+  void add_lines(std::string_view text, bool ignore_case);
+  // A glob in ripgrep's dialect over the name alone.
+  void add_name_glob(std::string_view glob, Verdict verdict);
+
+  [[nodiscard]] bool empty() const { return rules_.empty(); }
+  // `path` leads from the rules' directory to the candidate, and ends with its name.
+  [[nodiscard]] Verdict match(const Candidate& candidate, std::string_view path) const;
+
+ private:
+  struct Sense {
+    Verdict verdict = Verdict::plain;
+    bool is_anchored = false;  // matched against the path, not the name
+    bool only_directories = false;
+  };
+  struct Rule {
+    Glob glob;
+    Sense sense;
+  };
+  struct Unkeyed {
+    std::bitset<256> first_bytes;
+    std::bitset<256> last_bytes;
+    std::size_t rule;
+  };
+  static constexpr std::size_t key_filter_size = 1024;
+
+  void add_glob(std::string_view glob, GlobSyntax syntax, Sense sense);
+  void add_rule(Glob glob, Sense sense);
+
+  std::vector<Rule> rules_;
+  // The rules that fix a whole name or an extension, in order, under its key.
+  std::unordered_map<std::uint64_t, std::vector<std::size_t>> keyed_;
+  std::bitset<key_filter_size> key_filter_;
+  std::vector<Unkeyed> unkeyed_;
+};
+
+}  // namespace kleene::walk

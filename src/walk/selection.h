@@ -1,0 +1,49 @@
+// Decides, from names alone, which entries a walk takes: the command line's filters, weighed against the ignore files.
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "walk/directory.h"
+#include "walk/glob.h"
+#include "walk/ignore_scope.h"
+#include "walk/options.h"
+#include "walk/rule_set.h"
+
+namespace kleene::walk {
+
+class Selection {
+ public:
+  struct Paths {
+    std::string_view absolute;
+    std::string_view relative;  // to the current directory, where it can be
+  };
+
+  explicit Selection(const Options& options);
+
+  [[nodiscard]] std::optional<SkipReason> reason_to_skip(const Candidate& candidate, Paths paths,
+                                                         const IgnoreScope& scope) const;
+  [[nodiscard]] bool takes_argument(std::string_view path, bool is_directory) const;
+
+ private:
+  struct GnuFilter {
+    Glob glob;
+    bool include;
+  };
+
+  void choose_types(const Options& options);
+  [[nodiscard]] bool gnu_filters_take(std::string_view path, bool is_directory) const;
+
+  bool hidden_;
+  // In these two, `plain` takes a file. If any rule is plain, a file that matches none is left out.
+  RuleSet globs_;
+  RuleSet types_;
+  bool needs_glob_ = false;
+  bool needs_type_ = false;
+  RuleSet ignore_files_;
+  std::vector<GnuFilter> file_filters_;
+  std::vector<GnuFilter> directory_filters_;
+};
+
+}  // namespace kleene::walk

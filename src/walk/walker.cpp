@@ -1,0 +1,286 @@
+#include "walk/walker.h"
+
+#include <dirent.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <climits>
+#include <cstddef>
+#include <cstdlib>
+#include <utility>
+
+#include "io/file.h"
+#include "walk/ignore_scope.h"
+#include "walk/location.h"
+#include "walk/selection.h"
+
+namespace kleene::walk {
+namespace {
+
+// Says which directories may stay open. The others reach their entries through the nearest parent that did.
+class DescriptorBudget {
+ public:
+  bool take(std::size_t depth) {
+    // A process starts with room for 64 descriptors, and once it has threads, Linux takes milliseconds to make more.
+    constexpr std::size_t usual = 40;
+    // The rest is kept for one directory in so many of a very deep tree, so that no path to resolve is very long.
+    constexpr std::size_t stride = 128;
+    std::call_once(once_, [&] { limit_ = std::min(2 * usual, spare_descriptors()); });
+    const std::size_t limit = depth % stride == 0 && depth > 0 ? limit_ : std::min(limit_, usual);
+    if (taken_.fetch_add(1, std::memory_order_relaxed) < limit) return true;
+    give_back();
+    return false;
+  }
+  void give_back() { taken_.fetch_sub(1, std::memory_order_relaxed); }
+
+ private:
+  static std::size_t spare_descriptors() {
+    constexpr rlim_t left_to_others = 12;
+    rlimit limit{};
+    if (::getrlimit(RLIMIT_NOFILE, &limit) != 0 || limit.rlim_cur < left_to_others) return 0;
+    return (limit.rlim_cur - left_to_others) / 4;
+  }
+
+  std::once_flag once_;
+  std::size_t limit_ = 0;
+  std::atomic<std::size_t> taken_ = 0;
+};
+
+}  // namespace
+
+struct WalkContext {
+  explicit WalkContext(Options chosen) : options(std::move(chosen)), selection(options) {}
+
+  const Options options;
+  const Selection selection;
+  GlobalIgnoreFile global_ignore_file;
+  DescriptorBudget budget;
+};
+
+namespace {
+
+std::string with_last_slash(std::string_view path) {
+  return std::string(path).append(path.empty() || path.ends_with('/') ? "" : "/");
+}
+
+// Ends with a slash. It is "/" if the system cannot say, so that the directory seems to have no parents.
+std::string real_prefix(const char* path) {
+  std::array<char, PATH_MAX> resolved;
+  return ::realpath(path, resolved.data()) != nullptr ? with_last_slash(resolved.data()) : "/";
+}
+
+// The prefix that -g and --ignore-file see.
+std::string relative_prefix(std::string_view prefix) {
+  while (prefix.starts_with("./")) prefix.remove_prefix(std::min(prefix.find_first_not_of('/', 1), prefix.size()));
+  if (prefix.starts_with('/')) {
+    const std::string current = real_prefix(".");
+    if (prefix.starts_with(current)) prefix.remove_prefix(current.size());
+  }
+  return std::string(prefix);
+}
+
+class ListedDirectory final : public Directory {
+ public:
+  ListedDirectory(WalkContext& context, std::string_view path)
+      : context_(context), root_(this), scope_(context.options.ignore, context.global_ignore_file) {
+    prefix_ = with_last_slash(path);
+    const std::string name(path.empty() ? "." : path);
+    io::OwnedDescriptor handle(open_at(AT_FDCWD, name.c_str(), O_RDONLY | O_DIRECTORY));
+    if (!handle) {
+      report_errno();
+      return;
+    }
+    relative_root_ = relative_prefix(prefix_);
+    if (context.options.ignore.dot || context.options.ignore.vcs) {
+      absolute_root_ = real_prefix(name.c_str());
+      scope_.enter_parents(absolute_root_, problems_);
+    }
+    list(std::move(handle));
+  }
+
+  ListedDirectory(std::shared_ptr<const ListedDirectory> parent, const Entry& entry)
+      : context_(parent->context_),
+        parent_(std::move(parent)),
+        root_(parent_->root_),
+        anchor_(parent_->anchor_),
+        depth_(parent_->depth_ + 1),
+        scope_(context_.options.ignore, context_.global_ignore_file) {
+    prefix_.reserve(parent_->prefix_.size() + entry.name.size() + 1);
+    prefix_.append(parent_->prefix_).append(entry.name).push_back('/');
+    scope_.inherit(parent_->scope_);
+    if (io::OwnedDescriptor handle{parent_->open(entry)}) {
+      list(std::move(handle));
+    } else {
+      report_errno();
+    }
+  }
+
+  ListedDirectory(const ListedDirectory&) = delete;
+  ListedDirectory& operator=(const ListedDirectory&) = delete;
+
+  // Releasing the parent may release its own, and so on: that is done in a loop, as deep trees would overrun the stack.
+  ~ListedDirectory() override {
+    if (handle_) context_.budget.give_back();
+    while (parent_.use_count() == 1) parent_ = std::shared_ptr(parent_->parent_);
+  }
+
+  [[nodiscard]] int open(const Entry& entry) const override {
+    int flags = O_RDONLY | (entry.is_link ? 0 : O_NOFOLLOW);
+    if (entry.kind == Entry::Kind::directory) flags |= O_DIRECTORY;
+    if (entry.kind == Entry::Kind::file) flags |= O_NONBLOCK;
+    if (handle_) return open_at(handle_.get(), entry.name.data(), flags);
+    const std::string path = prefix_.substr(anchor_ != nullptr ? anchor_->prefix_.size() : 0).append(entry.name);
+    return open_at(anchor_ != nullptr ? anchor_->handle_.get() : AT_FDCWD, path.c_str(), flags);
+  }
+
+ private:
+  [[nodiscard]] std::string own_path() const {
+    return prefix_.empty() ? "." : prefix_.substr(0, std::max<std::size_t>(prefix_.size() - 1, 1));
+  }
+
+  void report_errno() {
+    const int code = errno;
+    problems_.push_back({Problem::Kind::unreadable, own_path(), io::describe_errno(code)});
+  }
+
+  void list(io::OwnedDescriptor handle) {
+    if ((context_.options.follow || context_.options.one_file_system) && !identify(handle.get())) return;
+    const IgnoreMarkers markers = read_names(handle.get());
+    const std::string_view below_root = std::string_view(prefix_).substr(root_->prefix_.size());
+    std::string absolute = std::string(root_->absolute_root_).append(below_root);
+    scope_.enter({handle.get(), prefix_, &problems_}, markers, absolute.size());
+    select_entries(handle.get(), std::move(absolute), std::string(root_->relative_root_).append(below_root));
+    if (!entries_.empty() && context_.budget.take(depth_)) {
+      handle_ = std::move(handle);
+      anchor_ = this;
+    }
+  }
+
+  // False if this directory is one of its own parents.
+  bool identify(int descriptor) {
+    struct stat status {};
+    if (::fstat(descriptor, &status) != 0) {
+      report_errno();
+      return false;
+    }
+    device_ = status.st_dev;
+    inode_ = status.st_ino;
+    for (const ListedDirectory* above = parent_.get(); above != nullptr; above = above->parent_.get()) {
+      if (above->device_ != device_ || above->inode_ != inode_) continue;
+      problems_.push_back({Problem::Kind::loop, own_path(), "recursive directory loop"});
+      return false;
+    }
+    return true;
+  }
+
+  IgnoreMarkers read_names(int descriptor) {
+    IgnoreMarkers markers;
+    alignas(dirent64) std::array<char, 32768> buffer;
+    while (const ssize_t size = ::getdents64(descriptor, buffer.data(), buffer.size())) {
+      if (size < 0 && errno == EINTR) continue;
+      if (size < 0) {
+        if (errno != ENOENT) report_errno();  // ENOENT: it was removed after it was opened
+        break;
+      }
+      if (names_.empty()) names_.reserve(static_cast<std::size_t>(size) / 2);
+      for (const char* record = buffer.data(); record < buffer.data() + size;) {
+        const std::string_view name = record + offsetof(dirent64, d_name);
+        const char type = record[offsetof(dirent64, d_type)];
+        record += *reinterpret_cast<const unsigned short*>(record + offsetof(dirent64, d_reclen));
+        if (name.empty() || name == "." || name == "..") continue;
+        if (name.front() == '.') markers.notice(name);
+        names_.push_back(type);
+        names_.append(name.data(), name.size() + 1);
+        ++name_count_;
+      }
+    }
+    return markers;
+  }
+
+  void select_entries(int descriptor, std::string absolute, std::string relative) {
+    const std::size_t absolute_size = absolute.size();
+    const std::size_t relative_size = relative.size();
+    entries_.reserve(name_count_);
+    for (const char* record = names_.data(); record < names_.data() + names_.size();) {
+      Entry entry{.name = record + 1};
+      const unsigned type = resolve_type(descriptor, static_cast<unsigned char>(*record), entry);
+      record += entry.name.size() + 2;
+      absolute.erase(absolute_size).append(entry.name);
+      relative.erase(relative_size).append(entry.name);
+      auto reason = context_.selection.reason_to_skip({entry.name, type == DT_DIR}, {absolute, relative}, scope_);
+      if (!reason) reason = reason_by_status(descriptor, type, entry);
+      if (!reason) {
+        entries_.push_back(entry);
+      } else if (entry.name != ".git") {
+        ++skipped_[*reason];
+      }
+    }
+    std::sort(entries_.begin(), entries_.end(), [](const Entry& a, const Entry& b) { return a.name < b.name; });
+  }
+
+  // Asks the system only if the listing did not say enough. What it cannot examine is a file that will fail to open.
+  unsigned resolve_type(int descriptor, unsigned type, Entry& entry) const {
+    const auto examine = [&](int flags) -> unsigned {
+      struct stat status {};
+      return ::fstatat(descriptor, entry.name.data(), &status, flags) == 0 ? IFTODT(status.st_mode) : unsigned{DT_REG};
+    };
+    if (type == DT_UNKNOWN) type = examine(AT_SYMLINK_NOFOLLOW);
+    entry.is_link = type == DT_LNK;
+    if (entry.is_link && context_.options.follow) type = examine(0);
+    entry.kind = type == DT_DIR ? Entry::Kind::directory : type == DT_REG ? Entry::Kind::file : Entry::Kind::device;
+    return type;
+  }
+
+  [[nodiscard]] std::optional<SkipReason> reason_by_status(int descriptor, unsigned type, const Entry& entry) const {
+    const Options& options = context_.options;
+    if (type == DT_LNK) return SkipReason::link;
+    if (entry.kind == Entry::Kind::device && !options.devices) return SkipReason::device;
+    if (options.max_depth && depth_ + (type == DT_DIR ? 2 : 1) > *options.max_depth) return SkipReason::too_deep;
+    const bool check_device = type == DT_DIR && options.one_file_system;
+    const bool check_size = type == DT_REG && options.max_filesize;
+    if (!check_device && !check_size) return std::nullopt;
+    struct stat status {};
+    if (::fstatat(descriptor, entry.name.data(), &status, 0) != 0) return std::nullopt;
+    if (check_device && status.st_dev != root_->device_) return SkipReason::other_file_system;
+    if (check_size && std::cmp_greater(status.st_size, *options.max_filesize)) return SkipReason::too_large;
+    return std::nullopt;
+  }
+
+  WalkContext& context_;
+  std::shared_ptr<const ListedDirectory> parent_;
+  const ListedDirectory* root_;
+  const ListedDirectory* anchor_ = nullptr;  // the nearest directory, from this one up, that is still open
+  std::size_t depth_ = 0;
+  io::OwnedDescriptor handle_;
+  dev_t device_ = 0;
+  ino_t inode_ = 0;
+  IgnoreScope scope_;
+  std::string names_;  // for each entry, its d_type, its name and a NUL
+  std::size_t name_count_ = 0;
+  std::string absolute_root_;  // these two only in a root
+  std::string relative_root_;
+};
+
+}  // namespace
+
+Walker::Walker(Options options) : context_(std::make_unique<WalkContext>(std::move(options))) {}
+
+Walker::~Walker() = default;
+
+DirectoryPtr Walker::open_root(std::string_view path) const {
+  return std::make_shared<const ListedDirectory>(*context_, path);
+}
+
+DirectoryPtr Walker::open_child(const DirectoryPtr& parent, const Entry& entry) const {
+  return std::make_shared<const ListedDirectory>(std::static_pointer_cast<const ListedDirectory>(parent), entry);
+}
+
+bool Walker::takes_argument(std::string_view path, bool is_directory) const {
+  return context_->selection.takes_argument(path, is_directory);
+}
+
+}  // namespace kleene::walk
