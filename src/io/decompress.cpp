@@ -114,7 +114,10 @@ class RecordingFilter {
 
   bool filter(const char*& in, const char* in_end, char*& out, char* out_end, bool flush) {
     try {
-      if (filter_.filter(in, in_end, out, out_end, flush)) return true;
+      // Boost drops any input that is left while there is still room for output.
+      while (filter_.filter(in, in_end, out, out_end, flush)) {
+        if (in == in_end || out == out_end) return true;
+      }
     } catch (const Error& error) {
       state_.fail(error.kind(), error.what());
     } catch (const bio::bzip2_error& error) {

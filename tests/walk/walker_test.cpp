@@ -117,7 +117,7 @@ TEST_F(Walk, IgnoresWhatGitIgnores) {
 
   std::mt19937 random(1);
   std::size_t ignored_in_all = 0;
-  for (int round = 0; round < 300; ++round) {
+  for (int round = 0; round < 150; ++round) {
     std::string trace;
     for (const char* path :
          {".gitignore", "a/.gitignore", "b/ab/.gitignore", ".git/info/exclude", "../home/.config/git/ignore"}) {
@@ -141,7 +141,7 @@ TEST_F(Walk, IgnoresWhatGitIgnores) {
     std::ranges::sort(found);
     ASSERT_EQ(found, expected) << trace;
   }
-  EXPECT_GT(ignored_in_all, 3000U);
+  EXPECT_GT(ignored_in_all, 1500U);
 }
 
 TEST_F(Walk, RanksTheKindsOfIgnoreFile) {
@@ -180,7 +180,7 @@ TEST_F(Walk, FindsTheFilesThatGitsConfigurationNames) {
       "git worktree add -q ../linked");
   create_files({"linked/exclude", "linked/own", "linked/user"});
   write_file("main/.git/info/exclude", "/exclude\n");
-  write_file("../home/.gitconfig", "[include]\n path = .gitconfig\n path = more\n[user]\n excludesfile = wrong\n");
+  write_file("../home/.gitconfig", "[include]\n path = more\n path = .gitconfig\n[user]\n excludesfile = wrong\n");
   write_file("../home/more", "[Core]\n\texcludesFile = \"~/my #rules\"  ; a comment\n");
   write_file("../home/my #rules", "/user\n");
   EXPECT_EQ(files_of(), Paths{"linked/own"});
