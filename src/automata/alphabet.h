@@ -74,17 +74,22 @@ class Alphabet {
   // The symbol that starts at `at`, and the one that ends there. Past the text's edge it is `end`, of length 0.
   [[nodiscard]] Read read(std::string_view text, std::size_t at) const {
     if (at >= text.size()) return {end, 0};
-    const Symbol symbol = byte_symbols_[static_cast<unsigned char>(text[at])];
-    return symbol != needs_decoding ? Read{symbol, 1} : decode(text, at);
+    const auto byte = static_cast<unsigned char>(text[at]);
+    const Symbol symbol = byte_symbols_[byte];
+    if (symbol != needs_decoding) return {symbol, 1};
+    if (byte >= 0xC2 && byte < 0xE0 && !traits_.bytes && at + 1 < text.size() && (text[at + 1] & 0xC0) == 0x80) {
+      return {of_char((byte & 0x1FU) << 6 | (text[at + 1] & 0x3FU)), 2};
+    }
+    return decode(text, at);
   }
   [[nodiscard]] Read read_before(std::string_view text, std::size_t at) const {
     if (at == 0) return {end, 0};
     const Symbol symbol = byte_symbols_[static_cast<unsigned char>(text[at - 1])];
     return symbol != needs_decoding ? Read{symbol, 1} : decode_before(text, at);
   }
-  [[nodiscard]] Read decode(std::string_view text, std::size_t at) const;
 
  private:
+  [[nodiscard]] Read decode(std::string_view text, std::size_t at) const;
   [[nodiscard]] Read decode_before(std::string_view text, std::size_t at) const;
   [[nodiscard]] Symbol search(char32_t value) const;
   [[nodiscard]] std::size_t run_of(char32_t value) const;

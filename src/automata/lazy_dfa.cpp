@@ -52,6 +52,7 @@ LazyDfa::Entry LazyDfa::compute(State state, Symbol symbol) {
     if (match && match_cuts) break;
     match |= closure_.follow(thread, match_cuts, key_) != Closure::no_match;
   }
+  ++misses_;
   work_ += 16 + source.size() + key_.size();
 
   Entry entry = dead;

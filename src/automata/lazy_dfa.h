@@ -77,6 +77,7 @@ class LazyDfa {
   [[nodiscard]] std::size_t memory() const { return table_.size() * sizeof(Entry) + sets_.memory(); }
 
   [[nodiscard]] std::size_t flushes() const { return flushes_; }
+  [[nodiscard]] std::size_t misses() const { return misses_; }
   // How many NFA states all computing so far has handled: a measure of the time that it took.
   [[nodiscard]] std::size_t work() const { return work_; }
 
@@ -97,6 +98,7 @@ class LazyDfa {
   std::array<State, context_count> starts_{};
   std::vector<std::uint32_t> key_;
   std::size_t flushes_ = 0;
+  std::size_t misses_ = 0;
   std::size_t work_ = 0;
 };
 

@@ -46,6 +46,8 @@ struct MarkerStep {
     maybe_advance,  // the same, or stays
     run,            // target moves over any number of members of source
     keep,           // target &= source
+    drop,           // target &= ~source
+    toggle,         // target ^= source
     merge,          // target |= source
     copy,
   };

@@ -50,6 +50,12 @@ static inline void run_marker_step(MarkerStep::Kind kind, std::uint64_t* __restr
     case MarkerStep::Kind::keep:
       for (std::size_t i = 0; i < words; ++i) target[i] &= source[i];
       return;
+    case MarkerStep::Kind::drop:
+      for (std::size_t i = 0; i < words; ++i) target[i] &= ~source[i];
+      return;
+    case MarkerStep::Kind::toggle:
+      for (std::size_t i = 0; i < words; ++i) target[i] ^= source[i];
+      return;
     case MarkerStep::Kind::merge:
       for (std::size_t i = 0; i < words; ++i) target[i] |= source[i];
       return;

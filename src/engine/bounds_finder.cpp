@@ -1,0 +1,121 @@
+#include "engine/bounds_finder.h"
+
+#include <bit>
+
+#include "engine/subjects.h"
+
+namespace kleene::engine {
+
+using automata::LazyDfa;
+
+BoundsFinder::BoundsFinder(const RegexAutomata& automata, bool longest)
+    : automata_(automata),
+      forward_(automata.forward(), longest ? automata::DfaMode::longest : automata::DfaMode::first,
+               automata.options().dfa_cache_bytes) {}
+
+void BoundsFinder::begin(std::string_view text, Span stretch) {
+  text_ = text;
+  stretch_ = stretch;
+  starts_.clear();
+  if (state_names_.size() == 0) return;
+  state_names_ = {};
+  trail_.clear();
+  first_failures_.clear();
+  other_failures_ = {};
+}
+
+std::optional<Span> BoundsFinder::next(std::size_t from) {
+  constexpr std::size_t patience = 24;
+  for (std::size_t wasted = 0; from <= stretch_.end;) {
+    if (starts_.empty() && wasted > patience) mark_starts(from);
+    if (!starts_.empty() && (from = next_start(from)) == none) break;
+    std::size_t reached = from;
+    if (from == 0 || !is_line_end_cr(text_, from - 1, automata_.options().lines)) {
+      if (const std::size_t end = match_end(from, reached); end != none) return Span{from, end};
+    }
+    if (from == stretch_.end) break;
+    wasted += 3 + reached - from;
+    from += forward_.alphabet().read(text_, from).length;
+  }
+  return std::nullopt;
+}
+
+std::size_t BoundsFinder::match_end(std::size_t begin, std::size_t& reached) {
+  const automata::Alphabet& alphabet = forward_.alphabet();
+  const std::string_view text = text_;
+  LazyDfa::State state = forward_.start(alphabet.context(alphabet.read_before(text, begin).symbol));
+  std::size_t checkpoint = stretch_.size() > 8 * checkpoint_bytes ? (begin | (checkpoint_bytes - 1)) + 1 : none;
+  std::size_t end = none;
+  std::size_t at = begin;
+  while (true) {
+    const auto [symbol, length] = alphabet.read(text, at);
+    const LazyDfa::Entry entry = forward_.advance(state, symbol);
+    end = (entry & LazyDfa::matched) != 0 ? at : end;
+    if ((entry & LazyDfa::dead) != 0) break;
+    state = entry & LazyDfa::state_mask;
+    at += length;
+    if (at < checkpoint) continue;
+    if (is_known_to_fail(state, at, end)) break;
+    checkpoint += checkpoint_bytes;
+  }
+  if (!trail_.empty()) note_failures(end);
+  reached = at;
+  return end;
+}
+
+bool BoundsFinder::is_known_to_fail(LazyDfa::State state, std::size_t at, std::size_t last_end) {
+  if (!trail_.empty() && last_end != none && last_end >= trail_.back().first) trail_.clear();
+  const std::uint32_t name = state_names_.intern(forward_.nfa_states(state)).first;
+  const std::size_t index = at / checkpoint_bytes - stretch_.begin / checkpoint_bytes;
+  if (index < first_failures_.size() && first_failures_[index] != 0 &&
+      (first_failures_[index] == name + 1 || other_failures_.contains(index << 32 | name))) {
+    return true;
+  }
+  trail_.emplace_back(at, name);
+  return false;
+}
+
+void BoundsFinder::note_failures(std::size_t last_end) {
+  for (const auto& [at, name] : trail_) {
+    if (last_end != none && at <= last_end) continue;
+    const std::size_t index = at / checkpoint_bytes - stretch_.begin / checkpoint_bytes;
+    if (index >= first_failures_.size()) first_failures_.resize(index + 1);
+    if (first_failures_[index] == 0) {
+      first_failures_[index] = name + 1;
+    } else {
+      other_failures_.insert(index << 32 | name);
+    }
+  }
+  trail_.clear();
+}
+
+void BoundsFinder::mark_starts(std::size_t from) {
+  if (!backward_) {
+    backward_.emplace(automata_.reversed(), automata::DfaMode::anywhere, automata_.options().dfa_cache_bytes);
+  }
+  LazyDfa& dfa = *backward_;
+  const automata::Alphabet& alphabet = dfa.alphabet();
+  starts_.assign(stretch_.size() / 64 + 1, 0);
+  LazyDfa::State state = dfa.start(alphabet.context(alphabet.read(text_, stretch_.end).symbol));
+  for (std::size_t at = stretch_.end;;) {
+    const auto [symbol, length] = alphabet.read_before(text_, at);
+    const LazyDfa::Entry entry = dfa.advance(state, symbol);
+    const std::size_t index = at - stretch_.begin;
+    if ((entry & LazyDfa::matched) != 0) starts_[index / 64] |= std::uint64_t{1} << index % 64;
+    if (at <= from || at - length < from) return;
+    state = entry & LazyDfa::state_mask;
+    at -= length;
+  }
+}
+
+std::size_t BoundsFinder::next_start(std::size_t from) const {
+  std::size_t word = (from - stretch_.begin) / 64;
+  std::uint64_t bits = starts_[word] & UINT64_MAX << (from - stretch_.begin) % 64;
+  while (bits == 0) {
+    if (++word == starts_.size()) return none;
+    bits = starts_[word];
+  }
+  return stretch_.begin + 64 * word + static_cast<std::size_t>(std::countr_zero(bits));
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,167 @@
+#include "engine/confirmed_program.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "automata/nfa.h"
+#include "engine/match_sequence.h"
+#include "kleene/error.h"
+
+namespace kleene::engine {
+namespace {
+
+bool names_cr(const syntax::Node& node) {
+  return node.explicit_cr || node.text.find('\r') != std::string::npos ||
+         std::any_of(node.children.begin(), node.children.end(), names_cr);
+}
+
+// Settings such as (*UCP) must stay at the very start.
+std::size_t settings_length(std::string_view text) {
+  std::size_t at = 0;
+  while (text.substr(at).starts_with("(*")) {
+    const std::size_t close = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_=0123456789", at + 2);
+    if (close == std::string_view::npos || text[close] != ')') break;
+    at = close + 1;
+  }
+  return at;
+}
+
+// A PCRE pattern goes to PCRE2 as its user wrote it; any other is spelled from its tree.
+PcreSource pcre_source(const Rule& rule, const ParsedRule& parsed, const Options& options, bool hides_cr) {
+  const syntax::Options& syntax = rule.syntax;
+  if (syntax.dialect != syntax::Dialect::perl) {
+    return {.text = syntax::to_pcre(parsed.root, syntax.unicode, options.lines),
+            .utf = syntax.unicode,
+            .longest = parsed.facts.longest};
+  }
+  std::string text(rule.text);
+  if (options.whole_lines || options.whole_words) {
+    const std::string_view line_start = options.lines.multiline ? "(?m:^)(?:" : "\\A(?:";
+    const std::string_view line_end = options.lines.multiline ? ")(?m:$)" : ")\\z";
+    text.insert(settings_length(text), options.whole_lines ? line_start : "(?<!\\w)(?:");
+    // The rule may end inside \Q, or in a free-spacing comment.
+    text.append("\\E(?x)\n").append(options.whole_lines ? line_end : ")(?!\\w)");
+  }
+  return {.text = std::move(text),
+          .utf = syntax.unicode,
+          .unicode_classes = syntax.unicode && !syntax.ascii_classes,
+          .ignore_case = syntax.ignore_case,
+          .line_anchors = syntax.line_anchors,
+          .dot_all = syntax.dot_all,
+          .free_spacing = syntax.free_spacing,
+          .cr_ends_lines = options.lines.crlf && !hides_cr};
+}
+
+PcrePattern compile_confirmation(const Rule& rule, PcreSource source) {
+  const bool verbatim = source.text == rule.text;
+  try {
+    return PcrePattern(std::move(source));
+  } catch (const Error& error) {
+    if (verbatim) throw;
+    throw Error(error.kind(), error.what());  // the offset is into text that the user never saw
+  }
+}
+
+class ScopedFlag {
+ public:
+  explicit ScopedFlag(bool& flag) : flag_(flag) { flag_ = true; }
+  ScopedFlag(const ScopedFlag&) = delete;
+  ScopedFlag& operator=(const ScopedFlag&) = delete;
+  ~ScopedFlag() { flag_ = false; }
+
+ private:
+  bool& flag_;
+};
+
+}  // namespace
+
+class ConfirmedProgram::Confirmer final : public RuleSearcher {
+ public:
+  explicit Confirmer(const ConfirmedProgram& program)
+      : program_(program), lines_(program.options().lines), filter_(program.approximation_.rule_searcher()) {}
+
+  void select(std::string_view text, Visit visit) override {
+    filter_->select(text, [&](Span place) {
+      const Span subject = subject_around(text, place, lines_);
+      return pcre().contains(shown(text, subject)) ? visit(subject) : subject.end + 1;
+    });
+  }
+
+  void find_all(std::string_view text, Found found) override {
+    const auto begin = [&](Span subject) {
+      begin_subject(text, subject);
+      return [&](std::size_t from) { return next_match(from); };
+    };
+    const ScopedFlag finding(finding_);
+    report_by_subject(program_, *filter_, text, begin, found);
+  }
+
+  bool captures(std::string_view text, Span match, std::span<Span> groups) override {
+    // Seeking the line's ends anew for each match of a long line would be quadratic.
+    const bool is_current = finding_ && match.begin >= base_ && match.end <= base_ + subject_.size();
+    const Span subject = is_current ? Span{base_, base_ + subject_.size()} : subject_around(text, match, lines_);
+    const std::string_view bytes = is_current ? subject_ : shown(text, subject);
+    const Span wanted{match.begin - subject.begin, match.end - subject.begin};
+    for (std::size_t from = program_.moves_start_ ? 0 : wanted.begin; from <= std::min(wanted.begin, bytes.size());) {
+      const std::span<const Span> found = pcre().find(bytes, from);
+      if (found.empty()) break;
+      from = std::max(found[0].end, from + 1);
+      if (found[0] != wanted) continue;
+      for (std::size_t group = 1; group < std::min(found.size(), groups.size()); ++group) {
+        if (found[group].begin == SIZE_MAX) continue;
+        groups[group] = {subject.begin + found[group].begin, subject.begin + found[group].end};
+      }
+      return true;
+    }
+    return false;
+  }
+
+  bool confirm(std::string_view text, Span subject) override {
+    return filter_->confirm(text, subject) && pcre().contains(shown(text, subject));
+  }
+
+  void begin_subject(std::string_view text, Span subject) override {
+    base_ = subject.begin;
+    subject_ = shown(text, subject);
+  }
+
+  std::optional<Span> next_match(std::size_t from) override {
+    const std::span<const Span> found =
+        from - base_ <= subject_.size() ? pcre().find(subject_, from - base_) : std::span<const Span>();
+    if (found.empty()) return std::nullopt;
+    return Span{base_ + found[0].begin, base_ + found[0].end};
+  }
+
+  [[nodiscard]] std::size_t cycles() const override { return filter_->cycles(); }
+
+ private:
+  PcreMatcher& pcre() { return pcre_ ? *pcre_ : pcre_.emplace(program_.pcre_, program_.options().pcre_match_limit); }
+
+  [[nodiscard]] std::string_view shown(std::string_view text, Span subject) const {
+    if (program_.hides_cr_ && !subject.empty() && is_line_end_cr(text, subject.end - 1, lines_)) --subject.end;
+    return subject.in(text);
+  }
+
+  const ConfirmedProgram& program_;
+  LineRules lines_;
+  std::unique_ptr<RuleSearcher> filter_;
+  std::optional<PcreMatcher> pcre_;
+  bool finding_ = false;
+  std::size_t base_ = 0;
+  std::string_view subject_;
+};
+
+ConfirmedProgram::ConfirmedProgram(const Rule& rule, const ParsedRule& parsed, const Options& options)
+    : RuleProgram(options, parsed.facts),
+      approximation_(parsed.regular_superset(options), options, {.unicode = parsed.facts.unicode}),
+      hides_cr_(options.lines.crlf && !options.lines.multiline && !names_cr(parsed.root)),
+      moves_start_(rule.text.find("\\K") != std::string_view::npos),
+      pcre_(compile_confirmation(rule, pcre_source(rule, parsed, options, hides_cr_))) {}
+
+std::unique_ptr<RuleSearcher> ConfirmedProgram::rule_searcher() const { return std::make_unique<Confirmer>(*this); }
+
+std::string ConfirmedProgram::explain() const {
+  return approximation_.explain() + "confirmation: PCRE2, on the lines that this regular over-approximation passes\n";
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,168 @@
+#include "engine/keyword_program.h"
+
+#include <algorithm>
+#include <tuple>
+#include <utility>
+
+#include "base/unicode.h"
+#include "base/utf8.h"
+#include "engine/folded_text.h"
+#include "engine/parsed_rule.h"
+#include "engine/planner.h"
+#include "engine/subjects.h"
+
+namespace kleene::engine {
+
+class KeywordProgram::Finder final : public Searcher {
+ public:
+  explicit Finder(const KeywordProgram& program)
+      : program_(program),
+        options_(program.options()),
+        unicode_words_(program.syntax_.unicode && !program.syntax_.ascii_classes) {}
+
+  void select(std::string_view text, Visit visit) override {
+    if (!program_.whole_lines_) return scan(text, [&](std::uint32_t, Span match) { return visit(match); });
+    for (std::size_t at = 0; at < text.size();) {
+      const Span line{at, subject_end(text, at, options_.lines)};
+      const bool has_cr = !line.empty() && is_line_end_cr(text, line.end - 1, options_.lines);
+      const bool listed = program_.whole_lines_->contains(text.substr(at, line.size() - (has_cr ? 1 : 0)));
+      at = listed ? visit(line) : line.end + 1;
+    }
+  }
+
+  // Occurrences that overlap come in any order, so each waits until no earlier one can follow.
+  void find_all(std::string_view text, Found found) override {
+    const std::size_t disorder = std::size_t{4} * program_.keywords_.list().max_length();
+    std::size_t cursor = 0;
+    std::size_t report_at = batch;
+    waiting_.clear();
+    scan(text, [&](std::uint32_t id, Span match) -> std::size_t {
+      if (match.begin >= cursor) waiting_.push_back({match, id});
+      if (waiting_.size() < report_at) return 0;
+      report_before(match.begin - std::min(match.begin, disorder), cursor, found);
+      report_at = 2 * waiting_.size() + batch;
+      return cursor == stop ? stop : 0;
+    });
+    report_before(stop, cursor, found);
+  }
+
+  bool captures(std::string_view /*text*/, Span /*match*/, std::span<Span> /*groups*/) override { return true; }
+
+  void matching_rules(std::string_view text, std::vector<std::uint32_t>& rules) override {
+    seen_.resize(program_.rule_count());
+    scan(text, [&](std::uint32_t id, Span) {
+      if (!seen_[id]) rules.push_back(id);
+      seen_[id] = true;
+      return std::size_t{0};
+    });
+    for (const std::uint32_t id : rules) seen_[id] = false;
+    std::sort(rules.begin(), rules.end());
+  }
+
+ private:
+  static constexpr std::size_t batch = 16;
+  struct Occurrence {
+    Span span;
+    std::uint32_t id;
+  };
+
+  void report_before(std::size_t limit, std::size_t& cursor, Found found) {
+    const auto rank = [longest = program_.facts().longest](const Occurrence& each) {
+      return std::tuple(each.span.begin, longest ? ~each.span.end : each.id);
+    };
+    std::sort(waiting_.begin(), waiting_.end(), [&](const auto& a, const auto& b) { return rank(a) < rank(b); });
+    auto next = waiting_.begin();
+    for (; next != waiting_.end() && next->span.begin < limit; ++next) {
+      if (next->span.begin >= cursor) cursor = found(next->span) ? next->span.end : stop;
+    }
+    waiting_.erase(waiting_.begin(), next);
+  }
+
+  [[nodiscard]] bool is_word_at(std::string_view text, std::size_t at, bool before) const {
+    const auto byte = static_cast<unsigned char>(text[before ? at - 1 : at]);
+    if (byte < 0x80 || !unicode_words_) return unicode::is_ascii_word(byte);
+    return unicode::is_word((before ? utf8::decode_before(text, at) : utf8::decode(text, at)).value);
+  }
+
+  [[nodiscard]] bool has_boundaries(std::string_view text, Span match) const {
+    const bool first = match.begin == 0;
+    const bool last = match.end == text.size();
+    if (options_.whole_lines) {
+      const char terminator = options_.lines.multiline ? '\n' : options_.lines.terminator;
+      return (first || text[match.begin - 1] == terminator) &&
+             (last || text[match.end] == terminator || is_line_end_cr(text, match.end, options_.lines));
+    }
+    return !options_.whole_words ||
+           ((last || !is_word_at(text, match.end, false)) && (first || !is_word_at(text, match.begin, true)));
+  }
+
+  bool needs_folding(std::string_view text) {
+    if (program_.folding_ == Folding::none) return false;
+    const simd::Kernels& kernels = simd::kernels(options_.isa.value_or(simd::Isa::portable));
+    bool needed = false;
+    for (std::size_t at = 0; !needed;) {
+      at += kernels.ascii_prefix(simd::bytes_of(text) + at, text.size() - at);
+      if (at == text.size() || !program_.odd_letters_) return at < text.size();
+      const std::string_view piece = text.substr(at, simd::block_bytes + 2);
+      literal::KeywordSet::Effort effort;
+      program_.odd_letters_->scan(piece, effort, [&](std::uint32_t, Span) {
+        needed = true;
+        return stop;
+      });
+      at += std::min(piece.size(), simd::block_bytes);
+    }
+    return true;
+  }
+
+  // As KeywordSet::scan, of the occurrences that are matches.
+  template <typename Report>
+  void scan(std::string_view text, Report&& report) {
+    const bool folds = needs_folding(text);
+    if (folds) folded_.assign(text);
+    program_.keywords_.scan(folds ? folded_.text() : text, effort_, [&](std::uint32_t id, Span match) -> std::size_t {
+      if (folds) match = {folded_.to_original(match.begin), folded_.to_original(match.end)};
+      if (!has_boundaries(text, match)) return 0;
+      const std::size_t resume = report(id, match);
+      return folds && resume != stop ? folded_.to_folded(resume) : resume;
+    });
+  }
+
+  const KeywordProgram& program_;
+  const Options& options_;
+  bool unicode_words_;
+  literal::KeywordSet::Effort effort_;
+  FoldedText folded_;
+  std::vector<Occurrence> waiting_;
+  std::vector<bool> seen_;
+};
+
+KeywordProgram::KeywordProgram(KeywordPlan plan, const Options& options)
+    : Program(options, {prefers_longest(plan.syntax.dialect), plan.syntax.unicode}),
+      syntax_(plan.syntax),
+      folding_(plan.folding),
+      keywords_(std::move(plan.list), plan.search) {
+  if (plan.hashes_lines) whole_lines_.emplace(keywords_.list());
+  if (folding_ == Folding::odd_ascii) {
+    literal::KeywordList letters;
+    letters.add("\u017F");
+    letters.add("\u212A");
+    odd_letters_.emplace(std::move(letters), literal::KeywordSet::Options{plan.search.isa});
+  }
+}
+
+std::unique_ptr<Searcher> KeywordProgram::searcher() const { return std::make_unique<Finder>(*this); }
+
+std::shared_ptr<const Program> KeywordProgram::rule(std::size_t index) const {
+  Rule alone{keywords_.list()[static_cast<std::uint32_t>(index)], syntax_};
+  alone.syntax.dialect = syntax::Dialect::fixed;
+  return plan_rules({&alone, 1}, options(), nullptr);
+}
+
+std::string KeywordProgram::explain() const {
+  std::string text = "literals: " + (rule_count() > 0 ? keywords_.list().describe() : "none") + '\n';
+  text += "prefilter: " + (whole_lines_ ? "a hash set of whole lines" : keywords_.describe()) + '\n';
+  if (folding_ != Folding::none) text += "folding: text that has other cases past ASCII is folded first\n";
+  return text + "automaton: none, as an occurrence is a match\n";
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,48 @@
+// A list of plain strings. It needs no automaton: a keyword's occurrence is the match.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "engine/line_set.h"
+#include "engine/program.h"
+#include "literal/keyword_set.h"
+
+namespace kleene::engine {
+
+// Which texts must be case-folded before the keywords are sought. Masks see to the ASCII letters.
+enum class Folding : std::uint8_t {
+  none,
+  odd_ascii,  // those with a long s or a Kelvin sign
+  all,        // those that are not ASCII
+};
+
+struct KeywordPlan {
+  literal::KeywordList list;  // one keyword for each rule, folded
+  syntax::Options syntax;
+  Folding folding = Folding::none;
+  literal::KeywordSet::Options search{};
+  bool hashes_lines = false;
+};
+
+class KeywordProgram : public Program {
+ public:
+  KeywordProgram(KeywordPlan plan, const Options& options);
+
+  [[nodiscard]] std::unique_ptr<Searcher> searcher() const override;
+  [[nodiscard]] std::string explain() const override;
+  [[nodiscard]] std::size_t rule_count() const override { return keywords_.list().size(); }
+  [[nodiscard]] std::shared_ptr<const Program> rule(std::size_t index) const override;
+
+ private:
+  class Finder;
+
+  syntax::Options syntax_;
+  Folding folding_;
+  literal::KeywordSet keywords_;
+  std::optional<literal::KeywordSet> odd_letters_;
+  std::optional<LineSet> whole_lines_;
+};
+
+}  // namespace kleene::engine

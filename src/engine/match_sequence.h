@@ -1,0 +1,41 @@
+// Turns "the leftmost match from here" into the sequence of a stretch's matches, which is where empty ones need rules.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string_view>
+
+#include "base/utf8.h"
+#include "engine/program.h"
+#include "engine/subjects.h"
+
+namespace kleene::engine {
+
+// Returns false if `found` asked to stop.
+template <typename NextMatch>
+bool report_matches(const Program& program, std::string_view text, Span stretch, NextMatch&& next_match, Found found) {
+  std::size_t last_end = stop;
+  for (std::size_t from = stretch.begin; from <= stretch.end;) {
+    const std::optional<Span> match = next_match(from);
+    if (!match) break;
+    const bool splits_crlf = match->begin > 0 && is_line_end_cr(text, match->begin - 1, program.options().lines);
+    if (!(match->empty() && (match->end == last_end || splits_crlf)) && !found(*match)) return false;
+    last_end = match->end;
+    const bool by_char = program.facts().unicode && last_end < text.size();
+    from = !match->empty() ? last_end : last_end + (by_char ? utf8::decode(text, last_end).length : 1);
+  }
+  return true;
+}
+
+// All the matches of a searcher that has no quicker way than subject by subject. `begin_subject` returns the stretch's
+// `next_match`.
+template <typename BeginSubject>
+void report_by_subject(const Program& program, Searcher& selector, std::string_view text, BeginSubject&& begin_subject,
+                       Found found) {
+  selector.select(text, [&](Span place) {
+    const Span subject = subject_around(text, place, program.options().lines);
+    return report_matches(program, text, subject, begin_subject(subject), found) ? subject.end + 1 : stop;
+  });
+}
+
+}  // namespace kleene::engine

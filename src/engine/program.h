@@ -1,0 +1,101 @@
+// What the planner makes of a pattern. A Program is immutable and shared; each thread runs it through a Searcher.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include "base/function_ref.h"
+#include "engine/options.h"
+#include "kleene/span.h"
+
+namespace kleene::engine {
+
+// Is told of a place in the text, and returns the position to go on from.
+using Visit = FunctionRef<std::size_t(Span)>;
+using Found = FunctionRef<bool(Span)>;
+// A position past every text.
+inline constexpr std::size_t stop = SIZE_MAX;
+
+// Texts are as Matcher takes them, but never empty unless multiline.
+class Searcher {
+ public:
+  virtual ~Searcher() = default;
+
+  // Visits a place in each subject that holds a match, in order. `visit` returns the next subject's start, or `stop`.
+  virtual void select(std::string_view text, Visit visit) = 0;
+  virtual void find_all(std::string_view text, Found found) = 0;
+  // Sets the groups that took part, from groups[1] on. Returns false if this program cannot have made the match.
+  virtual bool captures(std::string_view text, Span match, std::span<Span> groups) = 0;
+  // Appends their numbers, ascending.
+  virtual void matching_rules(std::string_view text, std::vector<std::uint32_t>& rules) {
+    if (is_match(text)) rules.push_back(0);
+  }
+
+  bool is_match(std::string_view text) {
+    bool found = false;
+    select(text, [&](Span) {
+      found = true;
+      return stop;
+    });
+    return found;
+  }
+};
+
+// A searcher that a rule set can combine with others.
+class RuleSearcher : public Searcher {
+ public:
+  // True if the subject, which comes without its terminator, holds a match.
+  virtual bool confirm(std::string_view text, Span subject) = 0;
+  // Starts on a subject, of which `next_match` then gives the leftmost match from each of some ascending positions.
+  virtual void begin_subject(std::string_view text, Span subject) = 0;
+  virtual std::optional<Span> next_match(std::size_t from) = 0;
+  // A rough count of the cycles spent, which only grows.
+  [[nodiscard]] virtual std::size_t cycles() const = 0;
+};
+
+// What the rules say of themselves.
+struct RuleFacts {
+  bool longest = false;
+  bool unicode = true;
+  std::size_t capture_count = 0;
+  std::vector<std::pair<std::string, std::uint32_t>> capture_names{};
+  std::vector<std::string> warnings{};
+};
+
+class Program : public std::enable_shared_from_this<Program> {
+ public:
+  Program(const Options& options, RuleFacts facts) : facts_(std::move(facts)), options_(options) {}
+  virtual ~Program() = default;
+
+  // Its `isa` is set.
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] const RuleFacts& facts() const { return facts_; }
+
+  // The program must outlive it.
+  [[nodiscard]] virtual std::unique_ptr<Searcher> searcher() const = 0;
+  [[nodiscard]] virtual std::string explain() const = 0;
+  [[nodiscard]] virtual std::size_t rule_count() const { return 1; }
+  [[nodiscard]] virtual std::shared_ptr<const Program> rule(std::size_t /*index*/) const { return shared_from_this(); }
+
+ protected:
+  RuleFacts facts_;
+
+ private:
+  Options options_;
+};
+
+class RuleProgram : public Program {
+ public:
+  using Program::Program;
+  [[nodiscard]] virtual std::unique_ptr<RuleSearcher> rule_searcher() const = 0;
+  [[nodiscard]] std::unique_ptr<Searcher> searcher() const final { return rule_searcher(); }
+};
+
+}  // namespace kleene::engine

@@ -1,0 +1,48 @@
+// The automata of one regular pattern. Threads share them, and each is built when it is first needed.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+
+#include "automata/dfa.h"
+#include "automata/nfa.h"
+#include "base/lazy.h"
+#include "engine/options.h"
+#include "simd/kernels.h"
+#include "syntax/tree.h"
+
+namespace kleene::engine {
+
+class RegexAutomata {
+ public:
+  struct Minimized {
+    std::size_t states_before;
+    automata::Dfa dfa;  // of mode `contains`
+    std::optional<simd::ShuffleTable> shuffle;
+  };
+
+  // The options must outlive this.
+  RegexAutomata(syntax::Node pattern, const Options& options, bool unicode);
+
+  [[nodiscard]] const syntax::Node& pattern() const { return pattern_; }
+  [[nodiscard]] const Options& options() const { return options_; }
+  [[nodiscard]] automata::NfaOptions nfa_options() const;
+
+  [[nodiscard]] const automata::Nfa& forward() const;
+  [[nodiscard]] const automata::Nfa& reversed() const;
+  // Nothing if the full DFA takes more than about a millisecond to build.
+  [[nodiscard]] const std::optional<Minimized>& minimized() const;
+
+  [[nodiscard]] std::string explain() const;
+
+ private:
+  syntax::Node pattern_;
+  const Options& options_;
+  bool unicode_;
+  Lazy<automata::Nfa> forward_;
+  Lazy<automata::Nfa> reversed_;
+  Lazy<std::optional<Minimized>> minimized_;
+};
+
+}  // namespace kleene::engine

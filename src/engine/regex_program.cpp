@@ -1,0 +1,183 @@
+#include "engine/regex_program.h"
+
+#include <utility>
+
+#include "automata/pike_vm.h"
+#include "engine/bounds_finder.h"
+#include "engine/cost_tracker.h"
+#include "engine/lane_scanner.h"
+#include "engine/marker_scanner.h"
+#include "engine/match_sequence.h"
+#include "engine/planner.h"
+#include "engine/verifier.h"
+
+namespace kleene::engine {
+namespace {
+
+// Its parts are built when first needed, so a small search, or a rule that is seldom tried, costs little.
+class RegexSearcher final : public RuleSearcher {
+ public:
+  explicit RegexSearcher(const RegexProgram& program) : program_(program), lines_(program.options().lines) {}
+
+  void select(std::string_view text, Visit visit) override {
+    scan(text, selecting_, visit, [&](Span run) { return verifier().contains(text, run) ? visit(run) : run.end + 1; });
+  }
+
+  void find_all(std::string_view text, Found found) override {
+    const auto report = [&](Span run) {
+      cycles_ += 40 + 7 * run.size();
+      bounds().begin(text, run);
+      const auto next = [&](std::size_t from) { return bounds_->next(from); };
+      return report_matches(program_, text, run, next, found) ? run.end + 1 : stop;
+    };
+    if (text.size() < short_text && (lines_.multiline || subject_end(text, 0, lines_) + 1 >= text.size()) &&
+        program_.options().strategy == Strategy::automatic) {
+      report({0, subject_end(text, 0, lines_)});
+    } else {
+      scan(text, finding_, std::nullopt, report);
+    }
+  }
+
+  bool captures(std::string_view text, Span match, std::span<Span> groups) override {
+    const std::size_t count = program_.facts().capture_count;
+    if (!pike_) pike_.emplace(program_.capturing_nfa(), count + 1);
+    const std::span<const std::size_t> slots = pike_->run(text, match);
+    for (std::size_t group = 1; group <= count && !slots.empty(); ++group) {
+      groups[group] = {slots[2 * group], slots[2 * group + 1]};
+    }
+    return !slots.empty();
+  }
+
+  bool confirm(std::string_view text, Span subject) override {
+    if (subject.size() < 4 * short_text) return verifier().contains(text, subject);
+    return is_match(text.substr(subject.begin, subject.size() + 1));
+  }
+
+  void begin_subject(std::string_view text, Span subject) override { bounds().begin(text, subject); }
+  std::optional<Span> next_match(std::size_t from) override { return bounds().next(from); }
+
+  [[nodiscard]] std::size_t cycles() const override {
+    return cycles_ + effort_.cycles + (verifier_ ? verifier_->cycles() : 0) + (lanes_ ? lanes_->cycles() : 0);
+  }
+
+ private:
+  static constexpr std::size_t short_text = 64;
+
+  Verifier& verifier() {
+    return verifier_ ? *verifier_ : *(verifier_ = std::make_unique<Verifier>(program_.automata()));
+  }
+  BoundsFinder& bounds() {
+    if (!bounds_) bounds_ = std::make_unique<BoundsFinder>(program_.automata(), program_.facts().longest);
+    return *bounds_;
+  }
+
+  // Gives `check` runs of text outside which no match lies. A place that surely has one goes to `sure` instead.
+  template <typename Check>
+  void scan(std::string_view text, std::optional<CostTracker>& tracker, std::optional<Visit> sure, Check&& check) {
+    const RegexPlan& plan = program_.plan();
+    if (!tracker) tracker.emplace(plan.costs);
+    const std::size_t cycles_before = cycles();
+    std::size_t resume = 0;
+    const auto check_around = [&](std::size_t at) {
+      if (at < resume) return resume;
+      const Span run = plan.match_bytes.run_around(text, at);
+      cycles_ += 20 + run.size() / 2;
+      return resume = check(run);
+    };
+    switch (plan.methods[tracker->current()]) {
+      case RegexPlan::Method::prefilter:
+        plan.prefilter->scan(text, effort_, [&](std::uint32_t, Span hit) { return check_around(hit.begin); });
+        break;
+      case RegexPlan::Method::bit_parallel:
+        scan_markers(plan, text, [&](std::size_t at, bool certain) {
+          cycles_ += 20;
+          return certain && sure ? resume = (*sure)({at, at}) : check_around(at);
+        });
+        break;
+      case RegexPlan::Method::lanes:
+      case RegexPlan::Method::single_lane:
+        scan_dfa(text, plan.methods[tracker->current()] == RegexPlan::Method::lanes, [&](Span place) {
+          return resume = sure ? (*sure)(place) : check(subject_around(text, place, lines_));
+        });
+    }
+    if (resume != stop) tracker->record(text.size(), cycles() - cycles_before);
+  }
+
+  void scan_markers(const RegexPlan& plan, std::string_view text, MarkerScanner::Mark mark) {
+    if (!plan.markers) return;
+    const simd::Isa isa = program_.options().isa.value_or(simd::Isa::portable);
+    if (!markers_) {
+      markers_ = std::make_unique<MarkerScanner>(*plan.markers, lines_, isa);
+      marker_cost_ = plan.markers->cost(isa);
+    }
+    cycles_ += static_cast<std::size_t>(marker_cost_ * static_cast<double>(text.size() + 1000));
+    markers_->scan(text, mark);
+  }
+
+  void scan_dfa(std::string_view text, bool in_lanes, Visit visit) {
+    if (lines_.multiline) {
+      if (verifier().contains(text, {0, text.size()})) visit({0, text.size()});
+      return;
+    }
+    std::size_t at = 0;
+    if (in_lanes && text.size() >= 4096 && LaneTable::suits(verifier().dfa().alphabet())) {
+      if (!lanes_) lanes_ = std::make_unique<LaneScanner>(verifier(), program_.options());
+      at = lanes_->select(text, visit);
+    }
+    while (at < text.size()) {
+      const Span line{at, subject_end(text, at, lines_)};
+      at = verifier().contains(text, line) ? visit(line) : line.end + 1;
+    }
+  }
+
+  const RegexProgram& program_;
+  LineRules lines_;
+  std::optional<CostTracker> selecting_;
+  std::optional<CostTracker> finding_;
+  literal::KeywordSet::Effort effort_;
+  std::unique_ptr<Verifier> verifier_;
+  std::unique_ptr<LaneScanner> lanes_;
+  std::unique_ptr<MarkerScanner> markers_;
+  double marker_cost_ = 0;
+  std::unique_ptr<BoundsFinder> bounds_;
+  std::optional<automata::PikeVm> pike_;
+  std::size_t cycles_ = 0;
+};
+
+}  // namespace
+
+RegexProgram::RegexProgram(syntax::Node pattern, const Options& options, RuleFacts facts)
+    : RuleProgram(options, std::move(facts)), automata_(syntax::simplify(pattern), this->options(), facts_.unicode) {
+  if (facts_.capture_count > 0) with_captures_ = std::move(pattern);
+}
+
+std::unique_ptr<RuleSearcher> RegexProgram::rule_searcher() const { return std::make_unique<RegexSearcher>(*this); }
+
+const RegexPlan& RegexProgram::plan() const {
+  return plan_.get([&] { return plan_regex(automata_.pattern(), options()); });
+}
+
+const automata::Nfa& RegexProgram::capturing_nfa() const {
+  if (facts_.capture_count == 0) return automata_.forward();
+  return capturing_nfa_.get([&] {
+    automata::NfaOptions capturing = automata_.nfa_options();
+    capturing.captures = true;
+    return automata::build_nfa(with_captures_, capturing);
+  });
+}
+
+std::string RegexProgram::explain() const {
+  const RegexPlan& chosen = plan();
+  std::string text = "literals: " + (chosen.prefilter ? chosen.prefilter->list().describe() : "none") + '\n';
+  text += "prefilter: " + (chosen.prefilter ? chosen.prefilter->describe() : "none") + "\nscan: ";
+  for (const RegexPlan::Method method : chosen.methods) {
+    if (method != chosen.methods.front()) text += "; if that costs more, ";
+    if (method == RegexPlan::Method::prefilter) text += "the prefilter, then the automaton on each candidate";
+    if (method == RegexPlan::Method::bit_parallel && chosen.markers) text += chosen.markers->describe();
+    if (method == RegexPlan::Method::lanes) text += "the automaton in 8 interleaved lanes";
+    if (method == RegexPlan::Method::single_lane) text += "the automaton in one lane";
+  }
+  return text + '\n' + automata_.explain();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,155 @@
+#include "engine/rule_set_program.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "automata/nfa.h"
+#include "base/parallel_for.h"
+#include "engine/confirmed_program.h"
+#include "engine/parsed_rule.h"
+#include "engine/planner.h"
+#include "engine/rule_set_searcher.h"
+#include "literal/required_literals.h"
+
+namespace kleene::engine {
+
+// What one thread learns of some consecutive rules. Their trees are not kept: a rule is parsed again if it is ever run.
+struct RuleSetProgram::Slice {
+  syntax::ClassCache classes;
+  std::vector<std::pair<std::uint32_t, literal::Literal>> literals;
+  std::vector<std::pair<std::size_t, RuleFacts>> facts;  // of the rules with groups or warnings
+  std::vector<RuleError> errors;
+  std::size_t nfa_states = 0;
+};
+
+RuleSetProgram::RuleSetProgram(std::span<const Rule> rules, const Options& options, std::vector<RuleError>* rejected)
+    : Program(options, {}), members_(rules.size()), member_options_(options) {
+  member_options_.dfa_cache_bytes /= 8;
+  copy_rules(rules);
+  std::vector<Slice> slices(std::clamp<std::size_t>(rules.size() / 256, 1, std::size_t{2} * options.threads));
+  parallel_for(slices.size(), options.threads, [&](std::size_t slice) {
+    const auto first_of = [&](std::size_t each) { return each * members_.size() / slices.size(); };
+    for (std::size_t index = first_of(slice); index < first_of(slice + 1); ++index) analyse(index, slices[slice]);
+  });
+  gather(slices, rejected);
+}
+
+void RuleSetProgram::copy_rules(std::span<const Rule> rules) {
+  for (const Rule& rule : rules) texts_ += rule.text;
+  const syntax::Definitions* copied = nullptr;
+  std::size_t offset = 0;
+  for (std::size_t index = 0; index < rules.size(); ++index) {
+    Rule& rule = members_[index].rule = rules[index];
+    rule.text = std::string_view(texts_).substr(offset, rule.text.size());
+    offset += rule.text.size();
+    facts_.longest |= prefers_longest(rule.syntax.dialect);
+    facts_.unicode &= rule.syntax.unicode;
+    if (rule.syntax.definitions == nullptr) continue;
+    if (std::exchange(copied, rule.syntax.definitions) != rule.syntax.definitions) {
+      definitions_.push_back(std::make_unique<const syntax::Definitions>(*copied));
+    }
+    rule.syntax.definitions = definitions_.back().get();
+  }
+}
+
+void RuleSetProgram::analyse(std::size_t index, Slice& slice) {
+  Member& member = members_[index];
+  const auto number = static_cast<std::uint32_t>(index);
+  std::string scratch;
+  const auto keyword = plain_keyword(member.rule, options(), scratch);
+  if (keyword && !member.rule.syntax.ignore_case) {
+    member.has_literals = true;
+    member.is_its_literal = !options().whole_words && !options().whole_lines;
+    slice.literals.push_back({number, {std::string(*keyword), {}}});
+    slice.nfa_states += keyword->size() + 4;
+    return;
+  }
+  try {
+    ParsedRule parsed = parse_rule(member.rule, options(), &slice.classes);
+    member.regular = parsed.regular;
+    if (parsed.regular) {
+      slice.nfa_states += automata::estimate_nfa_states(parsed.root);
+    } else {
+      member.program.get([&] { return std::make_shared<ConfirmedProgram>(member.rule, parsed, member_options_); });
+      parsed.root = parsed.regular_superset(options());
+    }
+    auto required = literal::required_literals(parsed.root, options().lines);
+    member.has_literals = required && is_worth_dispatching(*required, options());
+    if (required && member.has_literals) {
+      for (literal::Literal& each : required->literals) slice.literals.emplace_back(number, std::move(each));
+    }
+    if (parsed.facts.capture_count > 0 || !parsed.facts.warnings.empty()) {
+      slice.facts.emplace_back(index, std::move(parsed.facts));
+    }
+  } catch (const Error& error) {
+    member.rejected = true;
+    slice.errors.push_back({index, error});
+  }
+}
+
+void RuleSetProgram::gather(std::vector<Slice>& slices, std::vector<RuleError>* rejected) {
+  literal::KeywordList literals;
+  for (Slice& slice : slices) {
+    for (RuleError& bad : slice.errors) reject(std::move(bad), rejected);
+    for (const auto& [rule, each] : slice.literals) {
+      literals.add(each.bytes, each.masks);
+      literal_rules_.push_back(rule);
+    }
+    for (auto& [rule, facts] : slice.facts) {
+      const auto before = members_[rule].first_capture = static_cast<std::uint32_t>(facts_.capture_count);
+      facts_.capture_count += facts.capture_count;
+      for (auto& [name, group] : facts.capture_names)
+        facts_.capture_names.emplace_back(std::move(name), before + group);
+      facts_.warnings.insert(facts_.warnings.end(), facts.warnings.begin(), facts.warnings.end());
+    }
+    nfa_states_ += slice.nfa_states;
+    slice = {};
+  }
+  index_ = std::make_unique<const literal::KeywordSet>(std::move(literals), keyword_search_options(options()));
+  for (std::uint32_t index = 0; index < members_.size(); ++index) {
+    if (members_[index].rejected) continue;
+    if (!members_[index].has_literals) without_literals_.push_back(index);
+    if (!members_[index].regular) irregular_.push_back(index);
+  }
+}
+
+const std::shared_ptr<const RuleProgram>& RuleSetProgram::program_of(std::size_t index) const {
+  const Member& member = members_[index];
+  return member.program.get([&]() -> std::shared_ptr<const RuleProgram> {
+    if (!member.rejected) return plan_rule(member.rule, member_options_);
+    return std::make_shared<RegexProgram>(syntax::chars({}), member_options_, RuleFacts());
+  });
+}
+
+RegexProgram RuleSetProgram::unite(bool only_without_literals) const {
+  syntax::ClassCache classes;
+  std::vector<syntax::Node> choices;
+  for (const Member& member : members_) {
+    if (member.rejected || !member.regular || (only_without_literals && member.has_literals)) continue;
+    choices.push_back(parse_rule(member.rule, options(), &classes).root);
+  }
+  syntax::Node any = choices.empty() ? syntax::chars({}) : syntax::alternation(std::move(choices));
+  return {std::move(any), options(), {facts_.longest, facts_.unicode}};
+}
+
+const RegexProgram& RuleSetProgram::united() const {
+  return united_.get([&] { return unite(false); });
+}
+
+const RegexProgram& RuleSetProgram::united_without_literals() const {
+  return united_without_literals_.get([&] { return unite(true); });
+}
+
+std::unique_ptr<Searcher> RuleSetProgram::searcher() const { return make_rule_set_searcher(*this); }
+
+std::string RuleSetProgram::explain() const {
+  std::string text = "rules: " + std::to_string(members_.size()) + ", of which " +
+                     std::to_string(without_literals_.size()) + " have no useful literal, and " +
+                     std::to_string(irregular_.size()) + " need PCRE2's confirmation\n";
+  text += "dispatch: each rule runs on the lines that have its literals";
+  if (index_->list().size() > 0) text += ", " + index_->list().describe() + ", found by " + index_->describe();
+  if (!plan_rule_set(*this).unites) return text + '\n';
+  return text + "\nunion: where it costs less, the regular rules run as one pattern\n" + united().explain();
+}
+
+}  // namespace kleene::engine

@@ -1,0 +1,199 @@
+#include "engine/rule_set_searcher.h"
+
+#include <algorithm>
+#include <tuple>
+#include <unordered_map>
+#include <utility>
+
+#include "engine/cost_tracker.h"
+#include "engine/match_sequence.h"
+#include "engine/planner.h"
+
+namespace kleene::engine {
+namespace {
+
+class RuleSetSearcher final : public Searcher {
+ public:
+  explicit RuleSetSearcher(const RuleSetProgram& program)
+      : program_(program), lines_(program.options().lines), plan_(plan_rule_set(program)), tracker_(plan_.costs) {}
+
+  void select(std::string_view text, Visit visit) override {
+    const std::size_t cycles_before = cycles();
+    const bool united = tracker_.current() == RuleSetPlan::union_method;
+    if (united) {
+      select_with(text, program_.irregular(), visit, [&](Visit each) { all_regular().select(text, each); });
+    } else {
+      select_with(text, program_.without_literals(), visit, [&](Visit each) { dispatch(text, each); });
+    }
+    tracker_.record(text.size(), cycles() - cycles_before);
+  }
+
+  void find_all(std::string_view text, Found found) override {
+    if (plan_.unites_bounds) return all_regular().find_all(text, found);
+    const auto begin = [&](Span subject) {
+      contenders_.clear();
+      for_each_matching(text, subject, [&](std::uint32_t rule) {
+        searcher_of(rule).begin_subject(text, subject);
+        contenders_.push_back({rule, searcher_of(rule).next_match(subject.begin)});
+      });
+      return [&](std::size_t from) { return best_match(from); };
+    };
+    report_by_subject(program_, *this, text, begin, found);
+  }
+
+  // A rule's required literal lies within its match, except where look-around or \K is at work.
+  bool captures(std::string_view text, Span match, std::span<Span> groups) override {
+    std::vector<std::uint32_t> rules = program_.without_literals();
+    rules.insert(rules.end(), program_.irregular().begin(), program_.irregular().end());
+    literal::KeywordSet::Effort effort;
+    program_.index().scan(match.in(text), effort, [&](std::uint32_t id, Span) {
+      if (rules.empty() || rules.back() != program_.rule_of_literal(id)) rules.push_back(program_.rule_of_literal(id));
+      return std::size_t{0};
+    });
+    std::sort(rules.begin(), rules.end());
+    return std::any_of(rules.begin(), std::unique(rules.begin(), rules.end()), [&](std::uint32_t rule) {
+      return searcher_of(rule).captures(text, match, groups.subspan(program_.member(rule).first_capture));
+    });
+  }
+
+  void matching_rules(std::string_view text, std::vector<std::uint32_t>& rules) override {
+    std::size_t at = 0;
+    do {
+      const Span subject{at, subject_end(text, at, lines_)};
+      const auto known = static_cast<std::ptrdiff_t>(rules.size());
+      for_each_matching(text, subject, [&](std::uint32_t rule) { rules.push_back(rule); });
+      if (known > 0) {
+        std::inplace_merge(rules.begin(), rules.begin() + known, rules.end());
+        rules.erase(std::unique(rules.begin(), rules.end()), rules.end());
+      }
+      at = subject.end + 1;
+    } while (at < text.size());
+  }
+
+ private:
+  struct Contender {
+    std::uint32_t rule;
+    std::optional<Span> match;
+  };
+
+  [[nodiscard]] std::size_t cycles() const {
+    return cycles_ + effort_.cycles + (all_regular_ ? all_regular_->cycles() : 0) + (bare_ ? bare_->cycles() : 0);
+  }
+  RuleSearcher& all_regular() {
+    return *(all_regular_ ? all_regular_ : all_regular_ = program_.united().rule_searcher());
+  }
+  RuleSearcher& bare() { return *(bare_ ? bare_ : bare_ = program_.united_without_literals().rule_searcher()); }
+
+  RuleSearcher& searcher_of(std::uint32_t rule) {
+    if (searchers_.empty()) searchers_.resize(program_.rule_count());
+    if (!searchers_[rule]) searchers_[rule] = program_.program_of(rule)->rule_searcher();
+    return *searchers_[rule];
+  }
+
+  bool confirm(std::uint32_t rule, std::string_view text, Span subject) {
+    if (program_.member(rule).is_its_literal) return true;
+    RuleSearcher& searcher = searcher_of(rule);
+    const std::size_t before = searcher.cycles();
+    const bool matches = searcher.confirm(text, subject);
+    cycles_ += 100 + searcher.cycles() - before;
+    return matches;
+  }
+
+  // Runs `main`, and the `others` each by itself, and visits the subjects that any of them selects. The regular ones
+  // among the others run as one.
+  template <typename Main>
+  void select_with(std::string_view text, const std::vector<std::uint32_t>& others, Visit visit, Main&& main) {
+    if (others.empty()) return main(visit);
+    std::vector<std::size_t> ends;
+    const auto collect = [&](Span place) { return ends.emplace_back(subject_end(text, place.end, lines_)) + 1; };
+    const auto merge_after = [&](auto&& run) {
+      const auto known = static_cast<std::ptrdiff_t>(ends.size());
+      run();
+      std::inplace_merge(ends.begin(), ends.begin() + known, ends.end());
+      ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+    };
+    main(collect);
+    bool ran_regular = false;
+    for (const std::uint32_t rule : others) {
+      const bool regular = program_.member(rule).regular;
+      if (regular && std::exchange(ran_regular, true)) continue;
+      merge_after([&] { (regular ? bare() : searcher_of(rule)).select(text, collect); });
+      if (!regular) cycles_ += text.size() / 4;
+    }
+    for (const std::size_t end : ends) {
+      if (visit({end, end}) == stop) return;
+    }
+  }
+
+  // True the first time that a rule is tried on the current subject.
+  bool is_untried(std::uint32_t rule) { return std::exchange(tried_on_[rule], subject_number_) != subject_number_; }
+  void next_subject() {
+    tried_on_.resize(program_.rule_count());
+    ++subject_number_;
+  }
+
+  void dispatch(std::string_view text, Visit visit) {
+    std::optional<Span> subject;
+    program_.index().scan(text, effort_, [&](std::uint32_t id, Span hit) -> std::size_t {
+      if (!subject || hit.begin > subject->end) {
+        subject = subject_around(text, hit, lines_);
+        next_subject();
+      }
+      const std::uint32_t rule = program_.rule_of_literal(id);
+      return is_untried(rule) && confirm(rule, text, *subject) ? visit(*subject) : 0;
+    });
+  }
+
+  // In ascending order. It may be called while `dispatch` is between subjects.
+  template <typename Each>
+  void for_each_matching(std::string_view text, Span subject, Each&& each) {
+    next_subject();
+    candidates_ = program_.without_literals();
+    // Most subjects match none of a large set's rules without literals, and one pass shows that.
+    if (plan_.screens_bare_rules && !bare().confirm(text, subject)) {
+      std::erase_if(candidates_, [&](std::uint32_t rule) { return program_.member(rule).regular; });
+    }
+    program_.index().scan(subject.in(text), effort_, [&](std::uint32_t id, Span) {
+      if (is_untried(program_.rule_of_literal(id))) candidates_.push_back(program_.rule_of_literal(id));
+      return std::size_t{0};
+    });
+    std::sort(candidates_.begin(), candidates_.end());
+    for (const std::uint32_t rule : candidates_) {
+      if (confirm(rule, text, subject)) each(rule);
+    }
+  }
+
+  std::optional<Span> best_match(std::size_t from) {
+    std::optional<Span> best;
+    for (auto& [rule, match] : contenders_) {
+      if (match && match->begin < from) match = searcher_of(rule).next_match(from);
+      if (match && (!best || match->begin < best->begin ||
+                    (match->begin == best->begin && program_.facts().longest && match->end > best->end))) {
+        best = match;
+      }
+    }
+    return best;
+  }
+
+  const RuleSetProgram& program_;
+  LineRules lines_;
+  RuleSetPlan plan_;
+  CostTracker tracker_;
+  literal::KeywordSet::Effort effort_;
+  std::unique_ptr<RuleSearcher> all_regular_;
+  std::unique_ptr<RuleSearcher> bare_;  // the regular rules without literals
+  std::vector<std::unique_ptr<RuleSearcher>> searchers_;
+  std::vector<std::size_t> tried_on_;
+  std::size_t subject_number_ = 0;
+  std::vector<std::uint32_t> candidates_;
+  std::vector<Contender> contenders_;
+  std::size_t cycles_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<Searcher> make_rule_set_searcher(const RuleSetProgram& program) {
+  return std::make_unique<RuleSetSearcher>(program);
+}
+
+}  // namespace kleene::engine
