@@ -24,7 +24,7 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
     count_ = (end_ - begin_ - 1) / cutting.chunk_size + 1;
   }
 
-  const bool large = count_ >= 8 * trial_chunks || (cutting.whole && extent.size >= std::uint64_t{1} << 20);
+  const bool large = count_ >= 256 || (cutting.whole && extent.size >= std::uint64_t{1} << 20);
   if (mapping == Mapping::always || (mapping == Mapping::automatic && large)) {
     mapped_ = io::MappedFile::map(descriptor, extent.size);
     on_trial_ = mapped_ && mapping == Mapping::automatic && !cutting.whole;
@@ -33,7 +33,7 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
 }
 
 bool FileChunks::is_mapped(std::uint64_t index) const {
-  if (on_trial_ && index < 2 * trial_chunks) return index >= trial_chunks;
+  if (on_trial_ && index < first_trial + 2 * trial_chunks) return index >= first_trial + trial_chunks;
   return prefers_map_.load(std::memory_order_relaxed);
 }
 
@@ -44,7 +44,13 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
   const std::uint64_t begin = begin_ + index * cutting_.chunk_size;
   const std::uint64_t end = more ? begin + cutting_.chunk_size : end_;
   piece.is_mapped = is_mapped(index);
-  if (piece.is_mapped) mapped_->prefault(begin, end - begin);
+  if (piece.is_mapped) {
+    mapped_->prefault(begin, end - begin);
+    // Pages well behind are dropped in bulk, which keeps the page tables small and spares a long, serial unmapping.
+    constexpr std::uint64_t stretch = 64;
+    if (index % stretch == 0 && index >= 3 * stretch)
+      mapped_->evict(begin - 3 * stretch * cutting_.chunk_size, stretch * cutting_.chunk_size);
+  }
   std::string_view bytes = fetch(piece, begin, end + usual_overhang, 0, wait_until_alone);
 
   const bool starts_line = index == 0 && extent_.range.begin <= extent_.first;
@@ -83,17 +89,14 @@ std::string_view FileChunks::fetch(Piece& piece, std::uint64_t begin, std::uint6
 }
 
 void FileChunks::note_cost(std::uint64_t index, std::chrono::nanoseconds cost) {
-  if (!on_trial_ || index >= trial_costs_.size()) return;
-  trial_costs_[index] = cost.count();
+  if (!on_trial_ || index < first_trial || index - first_trial >= trial_costs_.size()) return;
+  trial_costs_[index - first_trial] = cost.count();
   if (++trials_done_ < trial_costs_.size()) return;
-  // Medians, since the first chunks also pay for building automata.
-  const auto median_from = [&](std::size_t first) {
-    std::array<std::int64_t, trial_chunks> costs{};
-    std::copy_n(trial_costs_.begin() + first, trial_chunks, costs.begin());
-    std::ranges::sort(costs);
-    return costs[trial_chunks / 2];
+  const auto least_from = [&](std::size_t first) {
+    return std::min_element(trial_costs_.begin() + first, trial_costs_.begin() + first + trial_chunks)->load();
   };
-  prefers_map_ = median_from(trial_chunks) * 5 < median_from(0) * 4;
+  // The margin stands for the cost of unmapping.
+  prefers_map_ = least_from(trial_chunks) * 5 < least_from(0) * 4;
 }
 
 void FileChunks::verify() const {

@@ -45,7 +45,8 @@ class FileChunks final : public ChunkSource {
 
   std::unique_ptr<io::MappedFile> mapped_;
   // Which is faster differs from host to host, so the first chunks of a large file are timed each way.
-  static constexpr std::uint64_t trial_chunks = 16;
+  static constexpr std::uint64_t trial_chunks = 3;
+  static constexpr std::uint64_t first_trial = 8;  // by when the automata are built
   std::array<std::atomic<std::int64_t>, 2 * trial_chunks> trial_costs_{};
   std::atomic<std::uint64_t> trials_done_{0};
   std::atomic<bool> prefers_map_{false};

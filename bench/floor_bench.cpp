@@ -1,0 +1,128 @@
+// The least time that any search could take: just reading a file, or just listing, opening and reading a tree, on all
+// cores. Beside each floor is a whole search for a literal that is not there.
+// Usage: KLEENE_BENCH_FILE=code.txt KLEENE_BENCH_TREE=linux floor_bench
+
+#include <benchmark/benchmark.h>
+#include <dirent.h>
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <atomic>
+#include <cstdlib>
+#include <mutex>
+#include <string>
+#include <thread>
+#include <vector>
+
+#include "io/file.h"
+#include "io/mapped_file.h"
+#include "search/search.h"
+#include "simd/simd.h"
+
+namespace kleene {
+namespace {
+
+constexpr std::size_t block_size = 256 << 10;
+
+const char* input_path(benchmark::State& state, const char* variable) {
+  const char* path = std::getenv(variable);
+  if (path != nullptr && io::status_of(path)) return path;
+  state.SkipWithError((std::string(variable) + " must name the input").c_str());
+  return nullptr;
+}
+
+void on_all_cores(FunctionRef<void(std::span<char> buffer)> work) {
+  std::vector<std::jthread> threads;
+  for (unsigned left = search::default_threads(); left > 0; --left) {
+    threads.emplace_back([&] {
+      std::vector<char> buffer(block_size);
+      work(buffer);
+    });
+  }
+}
+
+void read_file(benchmark::State& state, bool maps) {
+  const char* path = input_path(state, "KLEENE_BENCH_FILE");
+  if (path == nullptr) return;
+  io::guard_mapped_files();
+  const io::OwnedDescriptor file(::open(path, O_RDONLY));
+  const std::uint64_t size = io::status_of(path).value_or(io::FileStatus{}).size;
+  for ([[maybe_unused]] auto pass : state) {
+    const auto mapped = maps ? io::MappedFile::map(file.get(), size) : nullptr;
+    std::atomic<std::uint64_t> next{0};
+    on_all_cores([&](std::span<char> buffer) {
+      for (std::uint64_t at = next.fetch_add(block_size); at < size; at = next.fetch_add(block_size)) {
+        if (mapped) mapped->prefault(at, block_size);
+        const std::string_view text = mapped ? mapped->bytes().substr(at, block_size)
+                                             : std::string_view(buffer.data(), io::read_at(file.get(), buffer, at));
+        benchmark::DoNotOptimize(simd::count_byte(text, '\n'));
+      }
+    });
+  }
+}
+
+// Reads the directory's files, and gives its directories. Hidden entries are left out, as a search leaves them.
+std::vector<std::string> read_directory(const std::string& path, std::span<char> buffer) {
+  std::vector<std::string> children;
+  DIR* directory = ::opendir(path.c_str());
+  if (directory == nullptr) return children;
+  while (const dirent* entry = ::readdir(directory)) {
+    if (entry->d_name[0] == '.') continue;
+    if (entry->d_type == DT_DIR) children.push_back(path + "/" + entry->d_name);
+    if (entry->d_type != DT_REG) continue;
+    const io::OwnedDescriptor file(::openat(::dirfd(directory), entry->d_name, O_RDONLY));
+    while (::read(file.get(), buffer.data(), buffer.size()) == std::ssize(buffer)) {
+    }
+  }
+  ::closedir(directory);
+  return children;
+}
+
+void read_tree(benchmark::State& state) {
+  const char* root = input_path(state, "KLEENE_BENCH_TREE");
+  if (root == nullptr) return;
+  for ([[maybe_unused]] auto pass : state) {
+    std::mutex mutex;
+    std::vector<std::string> pending{root};
+    std::atomic<std::size_t> unfinished{1};
+    on_all_cores([&](std::span<char> buffer) {
+      while (unfinished > 0) {
+        std::unique_lock lock(mutex);
+        if (pending.empty()) continue;
+        const std::string path = std::move(pending.back());
+        pending.pop_back();
+        lock.unlock();
+        const std::vector<std::string> children = read_directory(path, buffer);
+        lock.lock();
+        pending.insert(pending.end(), children.begin(), children.end());
+        unfinished += children.size() - 1;
+      }
+    });
+  }
+}
+
+struct Silence final : search::Sink, search::Formatter {
+  bool write(std::string_view /*bytes*/) override { return true; }
+  void report(const search::Problem& /*problem*/) override {}
+  void end(const search::Input& /*input*/, const search::InputResult& /*result*/, search::Output& /*out*/) override {}
+};
+
+void search_input(benchmark::State& state, const char* variable) {
+  const char* path = input_path(state, variable);
+  if (path == nullptr) return;
+  io::guard_mapped_files();
+  const search::Report report{{.line_numbers = true}, [](search::Selector&) { return std::make_unique<Silence>(); }};
+  for ([[maybe_unused]] auto pass : state) {
+    Silence sink;
+    search::search(engine::Pattern({"NO_SUCH_WORD"}), {.input = {.sources = {{path}}}}, report, sink);
+  }
+}
+
+BENCHMARK_CAPTURE(read_file, pread, false)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(read_file, mmap, true)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(search_input, file, "KLEENE_BENCH_FILE")->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK(read_tree)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(search_input, tree, "KLEENE_BENCH_TREE")->UseRealTime()->Unit(benchmark::kMillisecond);
+
+}  // namespace
+}  // namespace kleene
