@@ -10,7 +10,12 @@ PeekStream::PeekStream(std::unique_ptr<ByteStream> rest, std::string head)
     : rest_(std::move(rest)), head_(std::move(head)) {}
 
 std::string_view PeekStream::peek(std::size_t size) {
-  while (rest_ && head_.size() - taken_ < size) {
+  while (rest_ && head_.size() - taken_ < size) peek_once(size);
+  return std::string_view(head_).substr(taken_);
+}
+
+std::string_view PeekStream::peek_once(std::size_t size) {
+  if (rest_ && head_.size() - taken_ < size) {
     const std::size_t held = head_.size();
     head_.resize(taken_ + size);
     std::size_t count = 0;

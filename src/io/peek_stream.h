@@ -18,6 +18,8 @@ class PeekStream final : public ByteStream {
 
   // The next `size` bytes or more; fewer only at the end or before a fault, which read() throws in its turn.
   std::string_view peek(std::size_t size);
+  // The same after at most one read, which may give fewer.
+  std::string_view peek_once(std::size_t size);
   std::size_t read(std::span<char> buffer) override;
 
  private:

@@ -21,7 +21,7 @@ using FileKind = io::FileStatus::Kind;
 // A live input is given only a moment to fill its head, unless what it has sent could be the start of a magic number.
 std::string_view peek_head(io::PeekStream& stream, const io::LiveInput* live, const InputOptions& options) {
   if (live == nullptr) return stream.peek(head_size);
-  std::string_view head = stream.peek(1);
+  std::string_view head = stream.peek_once(head_size);
   const auto deadline = std::chrono::steady_clock::now() + std::chrono::milliseconds(10);
   const auto is_undecided = [&] {
     return (options.decompress_named && io::may_be_compressed(head)) ||
@@ -29,7 +29,7 @@ std::string_view peek_head(io::PeekStream& stream, const io::LiveInput* live, co
   };
   for (std::size_t had = 0; head.size() > had && head.size() < head_size;) {
     had = head.size();
-    if (is_undecided() || live->is_ready_by(deadline)) head = stream.peek(had + 1);
+    if (is_undecided() || live->is_ready_by(deadline)) head = stream.peek_once(head_size);
   }
   return head;
 }
