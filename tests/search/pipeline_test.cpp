@@ -19,7 +19,7 @@ namespace {
 using namespace std::string_literals;
 
 TEST(Pipeline, OutputFarPastWhatMayBeHeldKeepsItsOrder) {
-  const Scratch scratch;
+  Scratch scratch;
   const std::string long_line = repeated("k", 3'000'000) + "\n";
   scratch.write("a", repeated("\n", 700'000));
   scratch.write("b", long_line + "x\n" + long_line);
@@ -32,7 +32,7 @@ TEST(Pipeline, OutputFarPastWhatMayBeHeldKeepsItsOrder) {
 }
 
 TEST(Pipeline, ASinkCanStopIt) {
-  const Scratch scratch;
+  Scratch scratch;
   for (const char* name : {"a", "b", "c"}) scratch.write(name, repeated("k\n", 5000));
   Recorder sink;
   int writes = 0;
@@ -43,7 +43,7 @@ TEST(Pipeline, ASinkCanStopIt) {
 }
 
 TEST(Pipeline, ASinksFailureIsNotBlamedOnTheInput) {
-  const Scratch scratch;
+  Scratch scratch;
   Recorder sink;
   sink.after_write = []() -> bool { throw Error(Error::Kind::io, "disk full"); };
   const Options options = over(scratch.write("a", repeated("k\n", 5000)), 4, 100);
@@ -52,7 +52,7 @@ TEST(Pipeline, ASinksFailureIsNotBlamedOnTheInput) {
 }
 
 TEST(Pipeline, ProblemsComeInOrder) {
-  const Scratch scratch;
+  Scratch scratch;
   Options options = over(scratch.write("a", "k\n"), 3);
   options.input.sources.push_back({scratch.root() + "/missing"});
   options.input.sources.push_back({scratch.write("b", "x\n")});
@@ -62,7 +62,7 @@ TEST(Pipeline, ProblemsComeInOrder) {
 TEST(Pipeline, AFileThatShrinksIsReportedAndTheNextIsSearched) {
   io::guard_mapped_files();
   for (const Mapping mapping : {Mapping::always, Mapping::never}) {
-    const Scratch scratch;
+    Scratch scratch;
     const std::string path = scratch.write("a", repeated("k\n", 200'000));
     scratch.write("b", "k\n");
     Options options = over(scratch.root(), 1, 4096);
@@ -95,7 +95,7 @@ TEST(Pipeline, ALivePipeGivesEachLineAndIsLeftWhileStillOpen) {
 }
 
 TEST(Binary, ALateNulDoesNotDependOnTheCuts) {
-  const Scratch scratch;
+  Scratch scratch;
   const std::string path = scratch.write("a", "k\n" + repeated("filler\n", 40'000) + "k\nx\0k\nk\n"s);
   for (const std::size_t chunk_size : {0, 1000, 77'777}) {
     Options options = over(path, 3, chunk_size);
@@ -110,7 +110,7 @@ TEST(Binary, ALateNulDoesNotDependOnTheCuts) {
 }
 
 TEST(Binary, AnEarlyNulSkipsAWalkedFileAndWithholdsANamedOnesLines) {
-  const Scratch scratch;
+  Scratch scratch;
   const std::string path = scratch.write("a", "k\n" + repeated("x", 60'000) + '\0');
   for (const std::size_t chunk_size : {0, 100}) {
     EXPECT_EQ(trace("k", over(scratch.root(), 2, chunk_size)), "");
@@ -130,7 +130,7 @@ class FailingSelector final : public Selector {
 };
 
 TEST(Pipeline, TheLinesBeforeAPatternsFailureStillCount) {
-  const Scratch scratch;
+  Scratch scratch;
   scratch.write("a", "k\nx\nk\n!\nk\n");
   scratch.write("b", "k\n");
   const engine::Pattern pattern({"k"});
@@ -143,7 +143,7 @@ TEST(Pipeline, TheLinesBeforeAPatternsFailureStillCount) {
 }
 
 TEST(Threads, TheTightestCgroupQuotaCounts) {
-  const Scratch scratch;
+  Scratch scratch;
   scratch.write("outer/cpu.max", "250000 100000\n");
   scratch.write("outer/inner/cpu.max", "max 100000\n");
   scratch.write("cpu/old/cpu.cfs_quota_us", "50000\n");

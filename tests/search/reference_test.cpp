@@ -104,7 +104,7 @@ TEST(Reference, AgreesAtAnyThreadCountAndChunkSize) {
   io::guard_mapped_files();
   std::mt19937 random(1);
   for (int round = 0; round < 40; ++round) {
-    const Scratch scratch;
+    Scratch scratch;
     std::vector<std::pair<std::string, std::string>> files;
     for (const char* name : {"a", "b/c", "b/d/e", "b/f", "g"}) {
       scratch.write(name, files.emplace_back(base_name(name), random_lines(random)).second);
@@ -123,7 +123,7 @@ TEST(Reference, AgreesAtAnyThreadCountAndChunkSize) {
 
 TEST(Reference, RangesOfAFileShareOutItsLines) {
   std::mt19937 random(2);
-  const Scratch scratch;
+  Scratch scratch;
   const auto lines_of = [](const std::string& traced) {
     std::string kept;  // without their numbers, which count from each range's start
     for_each_line({traced}, '\n', [&](const Lines& line) {

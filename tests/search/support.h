@@ -3,36 +3,24 @@
 
 #include <gtest/gtest.h>
 
-#include <cstdlib>
-#include <filesystem>
-#include <fstream>
 #include <functional>
 #include <string>
 
 #include "search/search.h"
+#include "support/scratch_directory.h"
 
 namespace kleene::search::test {
 
 class Scratch {
  public:
-  Scratch() : root_(testing::TempDir() + "kleene-search-XXXXXX") { EXPECT_NE(::mkdtemp(root_.data()), nullptr); }
-  Scratch(const Scratch&) = delete;
-  Scratch& operator=(const Scratch&) = delete;
-  ~Scratch() {
-    std::error_code ignored;
-    std::filesystem::remove_all(root_, ignored);
-  }
-
-  [[nodiscard]] const std::string& root() const { return root_; }
-  std::string write(const std::string& name, std::string_view bytes) const {
-    const std::filesystem::path path = root_ + "/" + name;
-    std::filesystem::create_directories(path.parent_path());
-    std::ofstream(path, std::ios::binary) << bytes;
-    return path;
+  [[nodiscard]] const std::string& root() const { return directory_.path(); }
+  std::string write(const std::string& name, std::string_view bytes) {
+    kleene::test::write_file(name, bytes);
+    return root() + "/" + name;
   }
 
  private:
-  std::string root_;
+  kleene::test::ScratchDirectory directory_;
 };
 
 inline std::string base_name(std::string_view path) { return std::string(path.substr(path.rfind('/') + 1)); }
