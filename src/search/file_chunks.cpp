@@ -17,8 +17,8 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
       extent_(extent),
       cutting_(cutting),
       begin_(extent.range.begin > extent.first ? extent.range.begin - 1 : extent.first),
-      end_(extent.range.end < extent.size ? extent.range.end - 1 : extent.size) {
-  if (extent.range.end <= std::max(extent.range.begin, extent.first) || begin_ >= extent.size) {
+      end_(extent.range.end < extent.size ? std::max(extent.range.end - 1, extent.first) : extent.size) {
+  if (extent.range.end <= extent.range.begin || begin_ >= extent.size) {
     count_ = 0;
   } else if (!cutting.whole && end_ > begin_) {
     count_ = (end_ - begin_ - 1) / cutting.chunk_size + 1;
