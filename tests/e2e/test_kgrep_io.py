@@ -67,7 +67,7 @@ class Inputs(harness.TestCase):
         self.check(self.kgrep("-q", "hit", "z", "fifo"), "")
 
     def test_standard_input_is_left_after_the_last_match(self):
-        self.write("f", "skip\nk1\nx\nk2\nrest\n")
+        self.write("f", "head\nk1\nx\nk2\nrest\n")
         self.check(self.shell("(read -r; kgrep -b -m1 k; kgrep -c -m1 k; cat) <f"), "0:k1\n1\nrest\n")
         self.check(self.shell("kgrep -c k - - <f"), "<stdin>:2\n<stdin>:0\n")
 
@@ -117,8 +117,8 @@ class Faults(harness.TestCase):
             self.write("c", "hit\n")
             process = self.start("kgrep", flag, "-j1", "hit", bufsize=0)
             process.stdout.read(1)
-            os.truncate(big, 0)
             gone.unlink()
+            os.truncate(big, 0)
             stdout, stderr = process.communicate(timeout=harness.TIMEOUT)
             self.assertEqual((stdout[-12:], process.returncode), (b"a:hit\nc:hit\n", 2))
             self.assertRegex(stderr.decode(), "a: the file shrank.*\n.*b: No such file")
