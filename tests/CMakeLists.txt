@@ -3,7 +3,7 @@
 
 find_package(GTest REQUIRED)
 
-foreach(layer base simd syntax literal automata algebra engine io walk search rules mail cli)
+foreach(layer base simd syntax literal automata algebra engine io walk search rules mail cli differential)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
   if(sources)
     add_executable(${layer}_test ${sources})

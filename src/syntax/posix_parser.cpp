@@ -24,6 +24,7 @@ class PosixParser : Parser {
   Parsed run() {
     Node root = parse_choices();
     if (!swallowed_closers_.empty()) fail(swallowed_closers_.back(), unmatched_paren);
+    if (misplaced_class_) fail(*misplaced_class_, "character class syntax is [[:space:]], not [:space:]");
     return finish(std::move(root));
   }
 
@@ -167,6 +168,7 @@ class PosixParser : Parser {
       if (!extended_) fail(start, "Unmatched ) or \\)");
       if (!swallowed_closers_.empty()) swallowed_closers_.pop_back();
     }
+    if (sees("[:") || sees("[^:")) return parse_bracket();
     if (peek() == '[') return cached_class([&] { return parse_bracket(); });
     if (eat(".")) return dot_node(!flags_.posix_newline);
     if (eat("\\")) return parse_escape(start);
@@ -264,7 +266,7 @@ class PosixParser : Parser {
     const std::string_view body = pattern_.substr(first, at_ - 1 - first);
     if (all_bare && body.front() == ':' && body.back() == ':' &&
         body.find_first_not_of(':') != std::string_view::npos) {
-      fail(start, "character class syntax is [[:space:]], not [:space:]");
+      misplaced_class_ = misplaced_class_.value_or(start);
     }
     if (is_negated && flags_.posix_newline) members.add('\n', '\n');
     const CharSet set = members.to_set(flags_.ignore_case, flags_.unicode);
@@ -278,6 +280,7 @@ class PosixParser : Parser {
   bool only_anchors_ = true;  // so far in this branch
   std::uint32_t closed_groups_ = 0;
   std::vector<std::size_t> swallowed_closers_;
+  std::optional<std::size_t> misplaced_class_;  // as [:alpha:]; any other error is reported first
 };
 
 }  // namespace
