@@ -5,7 +5,7 @@ find_package(GTest REQUIRED)
 
 foreach(layer base simd syntax literal automata algebra engine io walk search rules mail cli differential)
   file(GLOB sources CONFIGURE_DEPENDS ${layer}/*.cpp)
-  if(sources)
+  if(sources AND (KLEENE_COMMANDS OR NOT layer MATCHES "mail|cli"))
     add_executable(${layer}_test ${sources})
     target_include_directories(${layer}_test PRIVATE .)
     target_link_libraries(${layer}_test PRIVATE kleene_internal GTest::gtest_main)
@@ -16,4 +16,15 @@ foreach(layer base simd syntax literal automata algebra engine io walk search ru
   endif()
 endforeach()
 
-add_subdirectory(e2e)
+if(KLEENE_COMMANDS)
+  add_subdirectory(e2e)
+endif()
+
+# The programs of the tests that are labelled `threads`, which CI runs under TSan.
+add_custom_target(threaded_tests)
+foreach(layer literal engine walk search)
+  if(TARGET ${layer}_test)
+    add_dependencies(threaded_tests ${layer}_test)
+    set_property(TEST ${layer} APPEND PROPERTY LABELS threads)
+  endif()
+endforeach()
