@@ -36,7 +36,7 @@ target_include_directories(kleene_internal INTERFACE .)
 target_link_libraries(kleene_internal INTERFACE kleene)
 
 foreach(folder mail cli)
-  if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
+  if(KLEENE_COMMANDS AND EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
   endif()
 endforeach()
