@@ -167,8 +167,11 @@ void Alphabet::fill_lookup_tables() {
 }
 
 std::size_t Alphabet::run_of(char32_t value) const {
-  const auto after = std::upper_bound(run_starts_.begin(), run_starts_.end(), value);
-  return static_cast<std::size_t>(after - run_starts_.begin()) - 1;
+  std::size_t run = 0;
+  for (std::size_t count = run_starts_.size(); count > 1; count -= count / 2) {
+    run += run_starts_[run + count / 2] <= value ? count / 2 : 0;
+  }
+  return run;
 }
 
 Symbol Alphabet::search(char32_t value) const {

@@ -1,6 +1,8 @@
 #include "engine/lane_scanner.h"
 
+#include <algorithm>
 #include <bit>
+#include <tuple>
 
 #include "engine/subjects.h"
 
@@ -37,6 +39,15 @@ template <std::size_t Slice>
   return static_cast<std::size_t>(next - bytes);
 }
 
+// Completes the step that gave a lane this entry, once all the rows' flags are cleared. Returns true for a match.
+bool LaneScanner::resolve(std::size_t lane, Row entry, unsigned char byte) {
+  if ((entry & LaneTable::unknown) != 0) {
+    entry = table_.fill(rows_[lane], byte, rows_);
+    rows_[lane] = entry & ~LaneTable::flags;
+  }
+  return (entry & LaneTable::matched) != 0;
+}
+
 // Clears the lanes' flags. Lane 0 has just read the byte at `at`.
 void LaneScanner::settle(std::string_view text, std::size_t at, std::size_t slice) {
   const std::array<Row, lane_count> entries = rows_;
@@ -49,12 +60,7 @@ void LaneScanner::settle(std::string_view text, std::size_t at, std::size_t slic
   for (; flagged != 0; flagged &= flagged - 1) {
     const auto lane = static_cast<std::size_t>(std::countr_zero(flagged));
     const std::size_t place = at + lane * slice;
-    Row entry = entries[lane];
-    if ((entry & LaneTable::unknown) != 0) {
-      entry = table_.fill(rows_[lane], static_cast<unsigned char>(text[place]), rows_);
-      rows_[lane] = entry & ~LaneTable::flags;
-    }
-    if ((entry & LaneTable::matched) != 0) lanes_[lane].hits.push_back(place);
+    if (resolve(lane, entries[lane], static_cast<unsigned char>(text[place]))) lanes_[lane].hits.push_back(place);
     cycles_ += 60;
   }
 }
@@ -105,6 +111,63 @@ std::size_t LaneScanner::scan_slices(std::string_view text, std::size_t begin, V
     if (line.begin < text.size() && verifier_.contains(text, line) && visit(line) == stop) return stop;
   }
   return line_ends.back() + 1;
+}
+
+// Returns the number of steps taken, of which the last may have given a flag.
+std::size_t LaneScanner::run_scattered(std::array<const unsigned char*, scattered_lane_count> bytes,
+                                       std::size_t steps) {
+  const Row* const* const columns = table_.columns();
+  std::array<std::size_t, scattered_lane_count> rows{rows_[0], rows_[1], rows_[2], rows_[3]};
+  std::size_t step = 0;
+  for (std::size_t all = 0; step < steps && all < LaneTable::matched; ++step) {
+#pragma GCC unroll 4
+    for (std::size_t lane = 0; lane < rows.size(); ++lane) all |= rows[lane] = columns[bytes[lane][step]][rows[lane]];
+  }
+#pragma GCC unroll 4
+  for (std::size_t lane = 0; lane < rows.size(); ++lane) rows_[lane] = static_cast<Row>(rows[lane]);
+  return step;
+}
+
+void LaneScanner::keep_matching(std::string_view text, std::vector<Span>& lines) {
+  const auto* const bytes = reinterpret_cast<const unsigned char*>(text.data());
+  table_.follow_dfa();
+  rows_.fill(LaneTable::skipping);
+  std::array<Span*, scattered_lane_count> taken{};
+  std::array<const unsigned char*, scattered_lane_count> next{};
+  std::size_t scanned = 0;
+  for (auto waiting = lines.begin();;) {
+    std::size_t steps = SIZE_MAX;
+    const unsigned char* busy = nullptr;
+    for (std::size_t lane = 0; lane < taken.size(); ++lane) {
+      if (taken[lane] == nullptr && waiting != lines.end()) {
+        taken[lane] = &*waiting++;
+        next[lane] = bytes + taken[lane]->begin;
+        rows_[lane] = table_.line_start();
+      }
+      if (taken[lane] == nullptr) continue;
+      steps = std::min(steps, static_cast<std::size_t>(bytes + taken[lane]->end + 1 - next[lane]));
+      busy = next[lane];
+    }
+    if (busy == nullptr) break;
+    for (std::size_t lane = 0; lane < taken.size(); ++lane) {
+      if (taken[lane] == nullptr) std::tie(next[lane], rows_[lane]) = std::pair(busy, LaneTable::skipping);
+    }
+    steps = run_scattered(next, steps);
+    scanned += steps * taken.size();
+    const std::array<Row, lane_count> entries = rows_;
+    for (Row& row : rows_) row &= ~LaneTable::flags;
+    for (std::size_t lane = 0; lane < taken.size(); ++lane) {
+      if (taken[lane] == nullptr) continue;
+      next[lane] += steps;
+      const bool matched = resolve(lane, entries[lane], next[lane][-1]);
+      if (!matched && rows_[lane] != LaneTable::skipping && next[lane] <= bytes + taken[lane]->end) continue;
+      if (!matched) taken[lane]->end = stop;
+      taken[lane] = nullptr;
+    }
+  }
+  std::erase_if(lines, [](Span line) { return line.end == stop; });
+  cycles_ += 2 * scanned;
+  verifier_.account(scanned);
 }
 
 std::size_t LaneScanner::select(std::string_view text, Visit visit) {

@@ -21,10 +21,14 @@ class LaneScanner {
   // As Searcher::select. Returns the start of the lines that it leaves, because they are few or the cache thrashes.
   std::size_t select(std::string_view text, Visit visit);
 
+  // Checks scattered lines, which are short and have terminators, and drops those that hold no match.
+  void keep_matching(std::string_view text, std::vector<Span>& lines);
+
   [[nodiscard]] std::size_t cycles() const { return cycles_; }
 
  private:
   static constexpr std::size_t lane_count = 8;
+  static constexpr std::size_t scattered_lane_count = 4;
   using Row = LaneTable::Row;
 
   struct Lane {
@@ -36,6 +40,8 @@ class LaneScanner {
   std::size_t scan_slices(std::string_view text, std::size_t begin, Visit visit);
   template <std::size_t Slice>
   std::size_t run_until_flag(const unsigned char* bytes, std::size_t at);
+  std::size_t run_scattered(std::array<const unsigned char*, scattered_lane_count> bytes, std::size_t steps);
+  bool resolve(std::size_t lane, Row entry, unsigned char byte);
   void settle(std::string_view text, std::size_t at, std::size_t slice);
   void finish_line(std::string_view text, std::size_t lane, Span rest);
 

@@ -210,7 +210,7 @@ class MarkerCompiler {
 }  // namespace
 
 double MarkerProgram::cost(simd::Isa isa) const {
-  double vector_cost = 0.04 + 0.02 * static_cast<double>(sets.size()) + (needs_line_end_cr ? 0.05 : 0);
+  double vector_cost = 0.04 + 0.02 * static_cast<double>(sets.size()) + (needs_line_end_cr ? 0.02 : 0);
   double scalar_cost = 0;
   for (const simd::MarkerStep step : steps) {
     step.kind == simd::MarkerStep::Kind::run ? scalar_cost += 0.035 : vector_cost += 0.006;

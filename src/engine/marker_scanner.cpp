@@ -2,8 +2,8 @@
 
 #include <bit>
 #include <cstdint>
-
-#include "simd/block_reader.h"
+#include <cstring>
+#include <utility>
 
 namespace kleene::engine {
 
@@ -11,12 +11,22 @@ MarkerScanner::MarkerScanner(const MarkerProgram& program, const LineRules& line
     : program_(program),
       lines_(lines),
       kernels_(simd::kernels(isa)),
-      streams_(new simd::BitStream[program.stream_count]) {
+      streams_(std::make_unique<simd::BitStream[]>(program.stream_count)) {
   streams_[MarkerProgram::ones_stream].words.fill(UINT64_MAX);
 }
 
-void MarkerScanner::scan(std::string_view text, Mark mark) {
+void MarkerScanner::mark_line_end_crs(const simd::BlockReader& block) {
   constexpr simd::Probes crlf{{0, 1, 1}, {}, {'\r', '\n', '\n'}};
+  auto& marks = streams_[MarkerProgram::line_end_cr_stream].words;
+  if (std::memchr(block.bytes(), '\r', 64 * block.words()) != nullptr) {
+    kernels_.mark_probes(crlf, block.bytes(), block.words(), marks.data());
+    has_cr_marks_ = true;
+  } else if (std::exchange(has_cr_marks_, false)) {
+    marks.fill(0);
+  }
+}
+
+void MarkerScanner::scan(std::string_view text, Mark mark) {
   // After a last terminator there is no further line.
   const std::size_t last = !lines_.multiline && text.back() == lines_.terminator ? text.size() - 1 : text.size();
   const std::uint64_t doubt_mask = program_.classes_pass_ascii ? UINT64_MAX : 0;
@@ -29,10 +39,7 @@ void MarkerScanner::scan(std::string_view text, Mark mark) {
     const std::uint64_t high_words =
         kernels_.mark_sets(program_.sets.data(), program_.sets.size(), block.bytes(), block.words(), streams_.get());
     if (high_words != 0 && program_.words_pass_ascii) certain = false;
-    if (program_.needs_line_end_cr) {
-      kernels_.mark_probes(crlf, block.bytes(), block.words(),
-                           streams_[MarkerProgram::line_end_cr_stream].words.data());
-    }
+    if (program_.needs_line_end_cr) mark_line_end_crs(block);
     if (program_.edge_stream && text.size() < block.end()) {
       const std::size_t end = text.size() - block.begin();
       streams_[*program_.edge_stream].words[end / 64] |= std::uint64_t{1} << end % 64;

@@ -8,6 +8,7 @@
 
 #include "base/function_ref.h"
 #include "engine/marker_program.h"
+#include "simd/block_reader.h"
 
 namespace kleene::engine {
 
@@ -22,11 +23,14 @@ class MarkerScanner {
   void scan(std::string_view text, Mark mark);
 
  private:
+  void mark_line_end_crs(const simd::BlockReader& block);
+
   const MarkerProgram& program_;
   LineRules lines_;
   const simd::Kernels& kernels_;
   std::unique_ptr<simd::BitStream[]> streams_;
   std::vector<simd::Byte> carries_;
+  bool has_cr_marks_ = false;
 };
 
 }  // namespace kleene::engine

@@ -2,11 +2,14 @@
 
 #include <algorithm>
 
+#include "automata/nfa.h"
+
 namespace kleene::engine {
 
 MatchBytes::MatchBytes(const syntax::Node& pattern, const LineRules& lines) : lines_(lines) {
   add(pattern);
-  if (std::find(members_.begin() + 0x80, members_.end(), true) != members_.end()) {
+  // A run must not end within a character, where an empty match would be found.
+  if (automata::can_be_empty(pattern) || std::find(members_.begin() + 0x80, members_.end(), true) != members_.end()) {
     std::fill(members_.begin() + 0x80, members_.end(), true);
   }
   if (lines.multiline && lines.crlf && has('\n')) members_['\r'] = true;

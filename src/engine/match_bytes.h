@@ -17,6 +17,7 @@ class MatchBytes {
  public:
   MatchBytes(const syntax::Node& pattern, const LineRules& lines);
 
+  [[nodiscard]] bool runs_are_lines() const { return whole_subject_; }
   // The longest run that touches `at`. It starts and ends between characters if `at` is ASCII or a member.
   [[nodiscard]] Span run_around(std::string_view text, std::size_t at) const {
     if (whole_subject_) return subject_around(text, {at, at}, lines_);

@@ -77,7 +77,7 @@ std::unique_ptr<const literal::KeywordSet> plan_prefilter(const syntax::Node& pa
   for (const literal::Literal& each : required->literals) list.add(each.bytes, each.masks);
   auto prefilter = std::make_unique<const literal::KeywordSet>(std::move(list), keyword_search_options(options));
   // The guess at the frequency is rough, so it only orders the first tries.
-  cost = prefilter->cost() + std::min(required->frequency * candidate_cost / 4, 0.5);
+  cost = std::min(prefilter->cost(), 0.5) + std::min(required->frequency * candidate_cost / 4, 0.4);
   return prefilter;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/regex_program.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "automata/pike_vm.h"
@@ -62,6 +63,7 @@ class RegexSearcher final : public RuleSearcher {
 
  private:
   static constexpr std::size_t short_text = 64;
+  static constexpr std::size_t long_text = 4096;
 
   Verifier& verifier() {
     return verifier_ ? *verifier_ : *(verifier_ = std::make_unique<Verifier>(program_.automata()));
@@ -86,7 +88,11 @@ class RegexSearcher final : public RuleSearcher {
     };
     switch (plan.methods[tracker->current()]) {
       case RegexPlan::Method::prefilter:
-        plan.prefilter->scan(text, effort_, [&](std::uint32_t, Span hit) { return check_around(hit.begin); });
+        if (sure && plan.match_bytes.runs_are_lines() && text.size() >= long_text) {
+          resume = scan_candidate_lines(*plan.prefilter, text, *sure);
+        } else {
+          plan.prefilter->scan(text, effort_, [&](std::uint32_t, Span hit) { return check_around(hit.begin); });
+        }
         break;
       case RegexPlan::Method::bit_parallel:
         scan_markers(plan, text, [&](std::size_t at, bool certain) {
@@ -101,6 +107,38 @@ class RegexSearcher final : public RuleSearcher {
         });
     }
     if (resume != stop) tracker->record(text.size(), cycles() - cycles_before);
+  }
+
+  // Null if the alphabet does not suit them.
+  LaneScanner* lanes() {
+    if (!lanes_ && LaneTable::suits(verifier().dfa().alphabet())) {
+      lanes_ = std::make_unique<LaneScanner>(verifier(), program_.options());
+    }
+    return lanes_.get();
+  }
+
+  // Where each candidate costs a whole line, several are checked at once. Returns `stop` if `visit` did.
+  std::size_t scan_candidate_lines(const literal::KeywordSet& prefilter, std::string_view text, Visit visit) {
+    const auto check_waiting = [&] {
+      const bool together = waiting_.size() >= 3 && !verifier().is_thrashing() && lanes() != nullptr;
+      if (together) lanes_->keep_matching(text, waiting_);
+      const bool stopped = std::any_of(waiting_.begin(), waiting_.end(), [&](Span line) {
+        return (together || verifier().contains(text, line)) && visit(line) == stop;
+      });
+      waiting_.clear();
+      return stopped ? stop : 0;
+    };
+    waiting_.clear();
+    std::size_t resume = 0;
+    prefilter.scan(text, effort_, [&](std::uint32_t, Span hit) {
+      const Span line = subject_around(text, hit, lines_);
+      const bool alone = line.size() > long_text || line.end == text.size();
+      cycles_ += 60;
+      if ((alone || waiting_.size() == 64) && check_waiting() == stop) return resume = stop;
+      waiting_.push_back(line);
+      return resume = alone && check_waiting() == stop ? stop : line.end + 1;
+    });
+    return resume == stop ? stop : check_waiting();
   }
 
   void scan_markers(const RegexPlan& plan, std::string_view text, MarkerScanner::Mark mark) {
@@ -120,10 +158,7 @@ class RegexSearcher final : public RuleSearcher {
       return;
     }
     std::size_t at = 0;
-    if (in_lanes && text.size() >= 4096 && LaneTable::suits(verifier().dfa().alphabet())) {
-      if (!lanes_) lanes_ = std::make_unique<LaneScanner>(verifier(), program_.options());
-      at = lanes_->select(text, visit);
-    }
+    if (in_lanes && text.size() >= long_text && lanes() != nullptr) at = lanes_->select(text, visit);
     while (at < text.size()) {
       const Span line{at, subject_end(text, at, lines_)};
       at = verifier().contains(text, line) ? visit(line) : line.end + 1;
@@ -141,6 +176,7 @@ class RegexSearcher final : public RuleSearcher {
   double marker_cost_ = 0;
   std::unique_ptr<BoundsFinder> bounds_;
   std::optional<automata::PikeVm> pike_;
+  std::vector<Span> waiting_;
   std::size_t cycles_ = 0;
 };
 

@@ -16,7 +16,7 @@ inline constexpr std::array<float, 256> byte_frequencies = [] {
     for (const char byte : bytes) table[static_cast<unsigned char>(byte)] = frequency;
   };
   for (std::size_t byte = 0; byte < 256; ++byte) {
-    table[byte] = byte < 0x80 ? 0.0002F : byte < 0xC0 ? 0.012F : byte < 0xF0 ? 0.15F : 0.02F;
+    table[byte] = byte < 0x80 ? 0.0002F : byte < 0xC0 ? 0.012F : byte < 0xE0 ? 0.15F : 0.04F;
   }
   rate(" ", 0.15F);
   rate("e", 0.075F);
@@ -36,6 +36,7 @@ inline constexpr std::array<float, 256> byte_frequencies = [] {
   rate("jqz!|%", 0.001F);
   rate("JQZ?$", 0.0005F);
   rate("\xB0\xB5\xB8\xBD\xBE\x80\x81\x82", 0.035F);
+  rate("\xC2\xC4\xC5\xE1\xE2", 0.004F);
   return table;
 }();
 

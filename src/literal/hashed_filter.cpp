@@ -27,6 +27,13 @@ unsigned shift_for(std::size_t slots, unsigned least_bits, unsigned most_bits) {
 
 std::size_t slots_after(unsigned shift) { return std::size_t{1} << (64 - shift); }
 
+// The low bits of a window's hash choose its bits within a word of the Bloom filter.
+constexpr unsigned bloom_bit_choices = 12;
+
+std::uint64_t bloom_bits(std::uint64_t slot) {
+  return std::uint64_t{1} << slot % 64 | std::uint64_t{1} << slot / 64 % 64;
+}
+
 }  // namespace
 
 double HashedFilter::cost_for(std::size_t count, std::size_t min_length) {
@@ -43,7 +50,7 @@ HashedFilter::HashedFilter(const KeywordList& list, std::span<const std::uint32_
   gram_multiplier_ = multiplier_for(0x9E3779B97F4A7C15, reach_ + 1 - stride_);
   window_multiplier_ = multiplier_for(0xD6E8FEB86659FD93, reach_);
   gram_shift_ = shift_for(ids.size() * stride_ * 48, 12, 19);
-  window_shift_ = shift_for(ids.size() * 128, 12, 25);
+  window_shift_ = shift_for(ids.size() / 3 + 1, 9, 22) - bloom_bit_choices;
   bucket_shift_ = shift_for(ids.size() * 2, 4, 26);
 
   const std::vector<Entry> entries = choose_windows(list, ids);
@@ -91,16 +98,24 @@ std::vector<HashedFilter::Entry> HashedFilter::choose_windows(const KeywordList&
 }
 
 void HashedFilter::fill_tables(const KeywordList& list, const std::vector<Entry>& entries) {
-  grams_.resize(slots_after(gram_shift_));
-  windows_.resize(slots_after(window_shift_) / 64);
+  grams_.resize(stride_ > 1 ? slots_after(gram_shift_) : 0);
+  windows_.resize(slots_after(window_shift_) >> bloom_bit_choices);
+  std::array<bool, 256> in_windows{};
   for (const Entry& entry : entries) {
     const char* window = list[entry.id].data() + entry.offset;
-    for (std::size_t i = 0; i < stride_; ++i) {
+    for (std::size_t i = 0; i < reach_; ++i) in_windows[static_cast<Byte>(window[i] | list.all_masks())] = true;
+    for (std::size_t i = 0; i < stride_ && stride_ > 1; ++i) {
       grams_[(load<std::uint64_t>(window + i) | masks_) * gram_multiplier_ >> gram_shift_] = 1;
     }
     const std::uint64_t slot = window_hash(load<std::uint64_t>(window)) >> window_shift_;
-    windows_[slot / 64] |= std::uint64_t{1} << slot % 64;
+    windows_[slot >> bloom_bit_choices] |= bloom_bits(slot);
   }
+  for (unsigned byte = 0; byte < 0x80; ++byte) {
+    if (in_windows[byte | list.all_masks()]) runs_.members.add(byte);
+  }
+  runs_.has_high_bytes = std::find(in_windows.begin() + 0x80, in_windows.end(), true) != in_windows.end();
+  runs_.length = reach_;
+  if (at_starts_) runs_.not_after = simd::ascii_word_bytes;
 }
 
 void HashedFilter::fill_buckets(const KeywordList& list, const std::vector<Entry>& entries) {
@@ -114,11 +129,9 @@ void HashedFilter::fill_buckets(const KeywordList& list, const std::vector<Entry
   for (const Entry& entry : entries) entries_[first_entries_[bucket_of(entry) + 1]++] = entry;
 }
 
-// Shaped by the keywords-100 and keywords-5k races. A sample stands for the windows that start up to Stride - 1 bytes
-// before it.
+// Shaped by the keywords-100 race. A sample stands for the windows that start up to Stride - 1 bytes before it.
 template <std::size_t Stride>
-std::uint64_t HashedFilter::mark_at_stride(const Byte* text, std::size_t words, std::uint64_t* marks) const {
-  std::array<std::uint16_t, simd::block_bytes / Stride + 1> passed;
+std::size_t HashedFilter::list_samples(const Byte* text, std::size_t words, std::uint16_t* positions) const {
   std::size_t count = 0;
   const Byte* const grams = grams_.data();
   const std::uint64_t masks = masks_;
@@ -127,37 +140,67 @@ std::uint64_t HashedFilter::mark_at_stride(const Byte* text, std::size_t words, 
   for (std::size_t word = 0; word < 64 * words; word += 64) {
 #pragma GCC unroll 16
     for (std::size_t i = 0; i < 64; i += Stride) {
-      passed[count] = static_cast<std::uint16_t>(word + i);
+      positions[count] = static_cast<std::uint16_t>(word + i);
       count += grams[(load<std::uint64_t>(text + word + i + Stride - 1) | masks) * multiplier >> shift];
     }
   }
+  for (std::size_t i = count; i-- > 0;) {
+    const std::uint16_t first = positions[i];
+    std::iota(positions + i * Stride, positions + (i + 1) * Stride, first);
+  }
+  return count * Stride;
+}
+
+std::size_t HashedFilter::keep_windows(const Byte* text, std::uint16_t* positions, std::size_t count) const {
+  const std::uint64_t* const windows = windows_.data();
+  const std::uint64_t masks = masks_;
+  const std::uint64_t multiplier = window_multiplier_;
+  const unsigned shift = window_shift_;
+  std::array<Byte, simd::block_bytes> passes;
+  for (std::size_t i = 0; i < count; ++i) {
+    const std::uint64_t slot = (load<std::uint64_t>(text + positions[i]) | masks) * multiplier >> shift;
+    passes[i] = static_cast<Byte>((bloom_bits(slot) & ~windows[slot >> bloom_bit_choices]) == 0);
+  }
+  std::size_t kept = 0;
+  for (std::size_t i = 0; i < count; ++i) {
+    positions[kept] = positions[i];
+    kept += passes[i];
+  }
+  return kept;
+}
+
+// A large table misses the cache twice for each candidate. Here the misses of a whole block overlap.
+void HashedFilter::prefetch_buckets(const Byte* text, std::span<const std::uint16_t> positions) const {
+  for (const std::uint16_t at : positions) {
+    __builtin_prefetch(entries_.data() + first_entries_[window_hash(load<std::uint64_t>(text + at)) >> bucket_shift_]);
+  }
+}
+
+std::uint64_t HashedFilter::mark(const simd::Kernels& kernels, const Byte* text, std::size_t words,
+                                 std::uint64_t* marks) const {
+  std::array<std::uint16_t, simd::block_bytes + 8> positions;
+  const std::size_t most_runs = stride_ == 1 ? 64 * words : 16 * words;
+  std::size_t count = stride_ <= 2 ? kernels.list_runs(runs_, text, words, most_runs, positions.data()) : SIZE_MAX;
+  if (count > most_runs) {
+    count =
+        stride_ == 2 ? list_samples<2>(text, words, positions.data()) : list_samples<4>(text, words, positions.data());
+  }
+  const std::span<const std::uint16_t> kept(positions.data(), keep_windows(text, positions.data(), count));
+  if (entries_.size() > 10'000) prefetch_buckets(text, kept);
 
   std::fill_n(marks, words, 0);
-  const std::uint64_t* const windows = windows_.data();
-  const std::uint64_t window_multiplier = window_multiplier_;
-  const unsigned window_shift = window_shift_;
   std::uint64_t summary = 0;
-  for (std::size_t i = 0; i < count; ++i) {
-    const std::size_t at = passed[i];
-    std::uint64_t found = 0;
-#pragma GCC unroll 4
-    for (std::size_t start = 0; start < Stride; ++start) {
-      const std::uint64_t slot = (load<std::uint64_t>(text + at + start) | masks) * window_multiplier >> window_shift;
-      found |= (windows[slot / 64] >> slot % 64 & 1) << start;
-    }
-    marks[at / 64] |= found << at % 64;
-    summary |= static_cast<std::uint64_t>(found != 0) << at / 64;
+  for (const std::uint16_t at : kept) {
+    marks[at / 64] |= std::uint64_t{1} << at % 64;
+    summary |= std::uint64_t{1} << at / 64;
   }
   return summary;
 }
 
-std::uint64_t HashedFilter::mark(const simd::Kernels& /*kernels*/, const Byte* text, std::size_t words,
-                                 std::uint64_t* marks) const {
-  if (stride_ == 4) return mark_at_stride<4>(text, words, marks);
-  return stride_ == 2 ? mark_at_stride<2>(text, words, marks) : mark_at_stride<1>(text, words, marks);
-}
-
 std::string HashedFilter::describe() const {
+  if (stride_ == 1)
+    return "hashed " + std::to_string(reach_) + "-grams in runs of their bytes, for " +
+           std::to_string(entries_.size()) + " literals";
   return "hashed " + std::to_string(reach_ + 1 - stride_) + "-grams at stride " + std::to_string(stride_) + " for " +
          std::to_string(entries_.size()) + " literals";
 }

@@ -1,6 +1,7 @@
-// The filter for any number of keywords. Each keyword offers a window. The text is sampled at a stride, and a table of
-// hashed grams tells which samples may lie in a window; a second table tests the windows themselves, and a hash table
-// lists the keywords of each. The first two stages take no branch that depends on the text.
+// The filter for any number of keywords. Each keyword offers a window. A Bloom filter of the windows marks candidates,
+// and a hash table lists the keywords of each window. Most positions never reach the Bloom filter: either they start no
+// run of the windows' bytes, which vectors find, or a table of grams, sampled at a stride, rules them out. No stage
+// before the hash table takes a branch that depends on the text.
 #pragma once
 
 #include <algorithm>
@@ -65,7 +66,9 @@ class HashedFilter {
   void fill_tables(const KeywordList& list, const std::vector<Entry>& entries);
   void fill_buckets(const KeywordList& list, const std::vector<Entry>& entries);
   template <std::size_t Stride>
-  std::uint64_t mark_at_stride(const Byte* text, std::size_t words, std::uint64_t* marks) const;
+  std::size_t list_samples(const Byte* text, std::size_t words, std::uint16_t* positions) const;
+  std::size_t keep_windows(const Byte* text, std::uint16_t* positions, std::size_t count) const;
+  void prefetch_buckets(const Byte* text, std::span<const std::uint16_t> positions) const;
 
   bool at_starts_;
   std::size_t reach_;  // the bytes of a keyword, from its window on, that the grams cover
@@ -76,8 +79,9 @@ class HashedFilter {
   unsigned gram_shift_;
   unsigned window_shift_;
   unsigned bucket_shift_;
-  std::vector<Byte> grams_;
-  std::vector<std::uint64_t> windows_;  // a bit for each hash
+  simd::RunFilter runs_;
+  std::vector<Byte> grams_;             // none at stride 1
+  std::vector<std::uint64_t> windows_;  // each window sets two bits of one word
   std::vector<std::uint32_t> first_entries_;
   std::vector<Entry> entries_;
 };

@@ -6,17 +6,6 @@
 #include "base/unicode.h"
 
 namespace kleene::literal {
-namespace {
-
-constexpr simd::AsciiSet ascii_word_bytes = [] {
-  simd::AsciiSet set;
-  for (unsigned byte = 0; byte < 0x80; ++byte) {
-    if (unicode::is_ascii_word(byte)) set.add(byte);
-  }
-  return set;
-}();
-
-}  // namespace
 
 KeywordSet::KeywordSet(KeywordList list, const Options& options)
     : list_(std::move(list)), kernels_(simd::kernels(options.isa)), word_starts_(options.word_starts) {
@@ -83,7 +72,7 @@ std::uint64_t KeywordSet::mark(std::string_view text, const simd::BlockReader& b
         const auto word = static_cast<std::size_t>(std::countr_zero(rest));
         const std::size_t at = block.begin() + 64 * word;
         const bool follows_word = at > 0 && unicode::is_ascii_word(static_cast<Byte>(text[at - 1]));
-        words[word] &= ~(kernels_.members(ascii_word_bytes, block.bytes() + 64 * word) << 1 |
+        words[word] &= ~(kernels_.members(simd::ascii_word_bytes, block.bytes() + 64 * word) << 1 |
                          static_cast<std::uint64_t>(follows_word));
         summary ^= static_cast<std::uint64_t>(words[word] == 0) << word;
       }

@@ -6,6 +6,7 @@
 #include <cstddef>
 #include <cstdint>
 
+#include "base/unicode.h"
 #include "simd/simd.h"
 
 namespace kleene::simd {
@@ -37,6 +38,22 @@ struct AsciiSet {
   std::array<Byte, 16> rows{};
 
   constexpr void add(unsigned byte) { rows[byte % 16] |= static_cast<Byte>(1U << byte / 16); }
+};
+
+inline constexpr AsciiSet ascii_word_bytes = [] {
+  AsciiSet set;
+  for (unsigned byte = 0; byte < 0x80; ++byte) {
+    if (unicode::is_ascii_word(byte)) set.add(byte);
+  }
+  return set;
+}();
+
+// Holds at a position if the next `length` bytes are members, and the byte before is not one of `not_after`.
+struct RunFilter {
+  AsciiSet members;
+  bool has_high_bytes = false;  // every byte past ASCII is a member
+  std::size_t length = 1;       // at most 16
+  AsciiSet not_after;
 };
 
 // One step of a program over markers: streams with a bit at each position that a partial match has reached.
@@ -76,6 +93,10 @@ struct Kernels {
                                 std::uint64_t* marks);
   // A bit for each of 64 bytes that is in the set.
   std::uint64_t (*members)(const AsciiSet& set, const Byte* text);
+  // Lists the positions where the filter holds, and returns their count; past `limit` it only counts. The block's first
+  // position follows nothing. `positions` has room for 8 more than `limit`.
+  std::size_t (*list_runs)(const RunFilter& filter, const Byte* text, std::size_t words, std::size_t limit,
+                           std::uint16_t* positions);
   // Stream 0 marks the bytes that are not ASCII, and the summary is of that one; stream 1 + i marks sets[i].
   std::uint64_t (*mark_sets)(const AsciiSet* sets, std::size_t count, const Byte* text, std::size_t words,
                              BitStream* streams);

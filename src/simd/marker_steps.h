@@ -15,18 +15,33 @@ static inline std::uint64_t summarize(const std::uint64_t* marks, std::size_t wo
   return summary;
 }
 
-// `stay` is all ones if a marker may also remain where it is.
-static inline void advance_markers(std::uint64_t* __restrict markers, const std::uint64_t* __restrict members,
-                                   std::size_t words, std::uint64_t stay, Byte& carry) {
-  alignas(64) std::uint64_t spill[block_words + 8];
-  spill[7] = carry;
-  for (std::size_t i = 0; i < words; ++i) {
-    const std::uint64_t moving = markers[i] & members[i];
-    spill[i + 8] = moving >> 63;
-    markers[i] = (markers[i] & stay) | moving << 1;
+#if defined(__AVX512F__)
+using Words = std::uint64_t __attribute__((vector_size(64), may_alias));
+static inline Words preceding(Words before, Words words) {
+  return __builtin_shufflevector(before, words, 7, 8, 9, 10, 11, 12, 13, 14);
+}
+#elif defined(__AVX2__)
+using Words = std::uint64_t __attribute__((vector_size(32), may_alias));
+static inline Words preceding(Words before, Words words) { return __builtin_shufflevector(before, words, 3, 4, 5, 6); }
+#else
+using Words = std::uint64_t __attribute__((vector_size(16), may_alias));
+static inline Words preceding(Words before, Words words) { return __builtin_shufflevector(before, words, 1, 2); }
+#endif
+
+// With `MayStay`, a marker also remains where it is. The last vector may reach past `words`, within its stream.
+template <bool MayStay>
+[[gnu::always_inline]] static inline void advance_markers(std::uint64_t* markers, const std::uint64_t* members,
+                                                          std::size_t words, Byte& carry) {
+  Words spilled = Words{} + carry;
+  carry = static_cast<Byte>((markers[words - 1] & members[words - 1]) >> 63);
+#pragma GCC unroll 8
+  for (std::size_t i = 0; i < words; i += sizeof(Words) / 8) {
+    Words& here = *reinterpret_cast<Words*>(markers + i);
+    const Words moving = here & *reinterpret_cast<const Words*>(members + i);
+    const Words moved = moving << 1 | preceding(spilled, moving >> 63);
+    here = MayStay ? here | moved : moved;
+    spilled = moving >> 63;
   }
-  for (std::size_t i = 0; i < words; ++i) markers[i] |= spill[i + 7];
-  carry = static_cast<Byte>(spill[words + 7]);
 }
 
 // Adding a run of members to the markers within it carries each one to the run's end, and flips what lies between.
@@ -41,11 +56,12 @@ static inline void run_over_members(std::uint64_t* __restrict markers, const std
   carry = static_cast<Byte>(carried);
 }
 
-static inline void run_marker_step(MarkerStep::Kind kind, std::uint64_t* __restrict target,
-                                   const std::uint64_t* __restrict source, std::size_t words, Byte& carry) {
+[[gnu::always_inline]] static inline void run_marker_step(MarkerStep::Kind kind, std::uint64_t* __restrict target,
+                                                          const std::uint64_t* __restrict source, std::size_t words,
+                                                          Byte& carry) {
   switch (kind) {
-    case MarkerStep::Kind::advance: return advance_markers(target, source, words, 0, carry);
-    case MarkerStep::Kind::maybe_advance: return advance_markers(target, source, words, UINT64_MAX, carry);
+    case MarkerStep::Kind::advance: return advance_markers<false>(target, source, words, carry);
+    case MarkerStep::Kind::maybe_advance: return advance_markers<true>(target, source, words, carry);
     case MarkerStep::Kind::run: return run_over_members(target, source, words, carry);
     case MarkerStep::Kind::keep:
       for (std::size_t i = 0; i < words; ++i) target[i] &= source[i];

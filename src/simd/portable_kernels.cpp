@@ -48,8 +48,26 @@ std::uint64_t plain_mark_buckets(const NibbleBuckets& buckets, const Byte* text,
   });
 }
 
+bool plain_is_member(const AsciiSet& set, Byte byte) { return (set.rows[byte % 16] >> byte / 16 & 1) != 0; }
+
 std::uint64_t plain_members(const AsciiSet& set, const Byte* text) {
-  return word_where(text, [&](const Byte* at) { return (set.rows[*at % 16] >> *at / 16 & 1) != 0; });
+  return word_where(text, [&](const Byte* at) { return plain_is_member(set, *at); });
+}
+
+std::size_t plain_list_runs(const RunFilter& filter, const Byte* text, std::size_t words, std::size_t limit,
+                            std::uint16_t* positions) {
+  std::size_t count = 0;
+  std::size_t run = 0;
+  for (std::size_t end = 1; end < 64 * words + filter.length; ++end) {
+    const Byte byte = text[end - 1];
+    run = (byte >= 0x80 ? filter.has_high_bytes : plain_is_member(filter.members, byte)) ? run + 1 : 0;
+    if (run < filter.length) continue;
+    const std::size_t at = end - filter.length;
+    if (at > 0 && plain_is_member(filter.not_after, text[at - 1])) continue;
+    if (count < limit) positions[count] = static_cast<std::uint16_t>(at);
+    ++count;
+  }
+  return count;
 }
 
 std::uint64_t plain_mark_sets(const AsciiSet* sets, std::size_t count, const Byte* text, std::size_t words,
@@ -73,7 +91,8 @@ std::size_t plain_run_shuffle(const ShuffleTable& table, const Byte* text, std::
 
 }  // namespace
 
-extern const Kernels portable_kernels{plain_count_byte, plain_ascii_prefix, plain_mark_probes, plain_mark_buckets,
-                                      plain_members,    plain_mark_sets,    run_marker_steps,  plain_run_shuffle};
+extern const Kernels portable_kernels{plain_count_byte,   plain_ascii_prefix, plain_mark_probes,
+                                      plain_mark_buckets, plain_members,      plain_list_runs,
+                                      plain_mark_sets,    run_marker_steps,   plain_run_shuffle};
 
 }  // namespace kleene::simd

@@ -124,6 +124,46 @@ std::uint64_t vector_members(const AsciiSet& set, const Byte* text) {
   return word_where(text, [&](const Byte* at) { return is_member(rows, hn::LoadU(tag, at)); });
 }
 
+std::size_t vector_list_runs(const RunFilter& filter, const Byte* text, std::size_t words, std::size_t limit,
+                             std::uint16_t* positions) {
+  std::uint64_t runs[block_words + 1];
+  std::uint64_t barred[block_words + 1];
+  const Vector rows = table_of(filter.members.rows);
+  const Vector barring_rows = table_of(filter.not_after.rows);
+  const Vector high = hn::Set(tag, filter.has_high_bytes ? 0x80 : 0);
+  for (std::size_t at = 0; at < 64 * (words + 1); at += lanes) {
+    const Vector bytes = hn::LoadU(tag, text + at);
+    const Vector found = hn::And(hn::TableLookupBytes(rows, low_nibbles(bytes)), row_bits(bytes));
+    hn::StoreMaskBits(tag, hn::Ne(hn::OrAnd(found, bytes, high), hn::Zero(tag)),
+                      reinterpret_cast<Byte*>(runs) + at / 8);
+    hn::StoreMaskBits(tag, is_member(barring_rows, bytes), reinterpret_cast<Byte*>(barred) + at / 8);
+  }
+  for (std::size_t length = 1; length < filter.length;) {
+    const std::size_t more = length < filter.length - length ? length : filter.length - length;
+    for (std::size_t word = 0; word < words; ++word) runs[word] &= runs[word] >> more | runs[word + 1] << (64 - more);
+    runs[words] &= runs[words] >> more;
+    length += more;
+  }
+  runs[0] &= ~(barred[0] << 1);
+  for (std::size_t word = 1; word < words; ++word) runs[word] &= ~(barred[word] << 1 | barred[word - 1] >> 63);
+  std::size_t count = 0;
+  for (std::size_t word = 0; word < words; ++word) count += hwy::PopCount(runs[word]);
+  if (count > limit) return count;
+
+  // Eight at a time, wanted or not, since a branch for each would be mispredicted.
+  for (std::size_t word = 0; word < words; ++word) {
+    std::uint64_t bits = runs[word];
+    std::uint16_t* out = positions;
+    positions += hwy::PopCount(bits);
+    do {
+      for (std::size_t i = 0; i < 8; ++i, bits &= bits - 1) {
+        *out++ = static_cast<std::uint16_t>(64 * word + hwy::Num0BitsBelowLS1Bit_Nonzero64(bits | 1ULL << 63));
+      }
+    } while (bits != 0);
+  }
+  return count;
+}
+
 // Marks a few sets in one pass, which splits each vector into nibbles just once.
 template <std::size_t Count>
 void mark_some_sets(const AsciiSet* sets, const Byte* text, std::size_t words, BitStream* streams) {
@@ -172,8 +212,9 @@ std::size_t vector_run_shuffle(const ShuffleTable& table, const Byte* text, std:
 
 }  // namespace
 
-extern const Kernels KLEENE_KERNELS{vector_count_byte, vector_ascii_prefix, vector_mark_probes, vector_mark_buckets,
-                                    vector_members,    vector_mark_sets,    run_marker_steps,   vector_run_shuffle};
+extern const Kernels KLEENE_KERNELS{vector_count_byte,   vector_ascii_prefix, vector_mark_probes,
+                                    vector_mark_buckets, vector_members,      vector_list_runs,
+                                    vector_mark_sets,    run_marker_steps,    vector_run_shuffle};
 
 }  // namespace kleene::simd
 HWY_AFTER_NAMESPACE();
