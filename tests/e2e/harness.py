@@ -23,7 +23,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 BIN = Path(os.environ.get("KLEENE_BIN", ROOT / "build")).resolve()
-TIMEOUT = 120
+TIMEOUT = int(os.environ.get("KLEENE_TIMEOUT", 120))
 main = unittest.main
 
 

@@ -57,7 +57,7 @@ std::string with_remedy(std::string_view message) {
   constexpr struct {
     std::string_view limit;
     std::string_view flag;
-  } remedies[] = {{"NFA states", "--regex-size-limit"}, {"match limit", "--backtrack-limit"}};
+  } remedies[] = {{"NFA states", "--regex-size-limit"}, {"backtracking limit", "--backtrack-limit"}};
   std::string text(message);
   for (const auto& remedy : remedies) {
     if (message.find(remedy.limit) != std::string_view::npos)
@@ -70,7 +70,7 @@ void report_problem(const Settings& settings, const search::Problem& problem) {
   using Kind = search::Problem::Kind;
   if (problem.kind != Kind::limit && problem.kind != Kind::binary_match && !settings.file_messages) return;
   if (problem.kind == Kind::ignore_file && !settings.ignore_messages) return;
-  const std::string message = problem.kind == Kind::limit ? with_remedy(problem.message) : problem.message;
+  const std::string message = problem.kind == Kind::limit && !settings.gnu ? with_remedy(problem.message) : problem.message;
   complain(settings.program, terminal_safe(problem.path) + ": " + message);
 }
 
