@@ -1,0 +1,232 @@
+#include "mail/decode.h"
+
+#include <gmime/gmime.h>
+
+#include <algorithm>
+#include <array>
+#include <cerrno>
+#include <memory>
+#include <mutex>
+
+#include "base/ascii.h"
+#include "base/utf8.h"
+
+namespace kleene::mail {
+namespace {
+
+using GlibString = std::unique_ptr<char, decltype(&g_free)>;
+
+void start_gmime() {
+  static std::once_flag once;
+  std::call_once(once, g_mime_init);
+}
+
+bool is_seven_bit(std::string_view bytes) {
+  unsigned char seen = 0;
+  for (const char byte : bytes) seen |= static_cast<unsigned char>(byte);
+  return seen < 0x80;
+}
+
+std::string from_utf8_or_windows_1252(std::string_view bytes) {
+  std::string text;
+  text.reserve(bytes.size());
+  for (std::size_t at = 0; at < bytes.size();) {
+    const utf8::Decoded found = utf8::decode(bytes, at);
+    utf8::append(text, found.value == utf8::invalid ? from_windows_1252(bytes[at]) : found.value);
+    at += found.length;
+  }
+  return text;
+}
+
+std::optional<std::string> convert_with_iconv(std::string_view bytes, const std::string& charset) {
+  const auto is_name_char = [](char c) { return ascii::is_word(c) || ascii::is_one_of(c, "-.:"); };
+  if (charset.size() > 40 || !std::ranges::all_of(charset, is_name_char)) return std::nullopt;
+  start_gmime();
+  iconv_t converter = g_mime_iconv_open("UTF-8", charset.c_str());
+  if (reinterpret_cast<std::intptr_t>(converter) == -1) return std::nullopt;
+  const std::unique_ptr<void, decltype(&iconv_close)> closer(converter, iconv_close);
+
+  std::string text;
+  std::array<char, 4096> block{};
+  char* in = const_cast<char*>(bytes.data());
+  std::size_t in_left = bytes.size();
+  for (bool flushed = false; !flushed;) {
+    char* out = block.data();
+    std::size_t out_left = block.size();
+    flushed = in_left == 0;
+    const std::size_t result = iconv(converter, flushed ? nullptr : &in, &in_left, &out, &out_left);
+    const bool is_bad = result == static_cast<std::size_t>(-1) && errno != E2BIG;
+    text.append(block.data(), out);
+    if (is_bad && in_left > 0) {
+      text += "\uFFFD";
+      ++in;
+      --in_left;
+    }
+  }
+  return utf8::is_valid(text) ? text : from_utf8_or_windows_1252(text);
+}
+
+void append_decoded(std::string& out, std::string_view encoded, GMimeContentEncoding encoding) {
+  GMimeEncoding state;
+  g_mime_encoding_init_decode(&state, encoding);
+  const std::size_t start = out.size();
+  out.resize(start + g_mime_encoding_outlen(&state, encoded.size()));
+  out.resize(start + g_mime_encoding_flush(&state, encoded.data(), encoded.size(), out.data() + start));
+}
+
+bool is_base64_digit(char c) { return ascii::is_alnum(c) || c == '+' || c == '/'; }
+
+// Mailing lists append plain footers to base64, some senders join several padded runs, and some label plain text as
+// base64. The text of each survives.
+std::string decode_base64(std::string_view body) {
+  std::string bytes;
+  std::string digits;
+  const auto end_run = [&] {
+    if (digits.size() % 4 == 1) digits.pop_back();
+    digits.append((4 - digits.size() % 4) % 4, '=');
+    append_decoded(bytes, digits, GMIME_CONTENT_ENCODING_BASE64);
+    digits.clear();
+  };
+  std::size_t junk = 0;
+  bool may_end = false;
+  std::string_view rest = body;
+  while (!rest.empty()) {
+    std::string_view after = rest;
+    const std::string_view line = ascii::trim(ascii::take_line(after));
+    const auto line_junk = std::ranges::count_if(line, [](char c) { return !is_base64_digit(c) && c != '='; });
+    if (line_junk > 0 && may_end) break;
+    junk += static_cast<std::size_t>(line_junk);
+    for (const char c : line) {
+      if (is_base64_digit(c)) digits.push_back(c);
+      if (c == '=' && !digits.empty()) end_run();
+    }
+    may_end = line.ends_with('=') || (line.empty() && bytes.size() + digits.size() > 0);
+    rest = after;
+  }
+  end_run();
+  if (junk > (body.size() - rest.size()) / 20) rest = body;
+  if (!rest.empty()) bytes.append("\n").append(rest);
+  return bytes;
+}
+
+// GMime keeps the blanks at a line's end, which RFC 2045 says that a gateway may have added, even after a soft break.
+std::string decode_quoted_printable(std::string_view body) {
+  std::string joined;
+  joined.reserve(body.size() + 2);
+  while (!body.empty()) {
+    const std::string_view line = ascii::take_line(body);
+    const bool ends_line = line.ends_with('\n');
+    joined += ends_line ? ascii::trim_end(line) : line;
+    if (ascii::trim_end(line).ends_with('=')) {
+      joined.erase(joined.rfind('='));
+    } else if (ends_line) {
+      joined.push_back('\n');
+    }
+  }
+  joined += "  ";  // pushes out an escape that is cut short
+  std::string bytes;
+  append_decoded(bytes, joined, GMIME_CONTENT_ENCODING_QUOTEDPRINTABLE);
+  if (bytes.ends_with("  ")) bytes.resize(bytes.size() - 2);
+  return bytes;
+}
+
+std::string decode_uuencode(std::string_view body) {
+  for (std::string_view rest = body; !rest.empty();) {
+    if (!ascii::take_line(rest).starts_with("begin ")) continue;
+    std::string bytes;
+    append_decoded(bytes, rest.substr(0, rest.find("\nend")), GMIME_CONTENT_ENCODING_UUENCODE);
+    return bytes;
+  }
+  return std::string(body);
+}
+
+// GMime's functions take C strings.
+std::string unfolded_utf8(std::string_view value, std::string_view charset) {
+  std::string text = unfold(value);
+  std::ranges::replace(text, '\0', ' ');
+  return is_seven_bit(text) ? text : to_utf8(text, ascii::starts_with_caseless(charset, "utf") ? "" : charset);
+}
+
+}  // namespace
+
+char32_t from_windows_1252(unsigned char byte) {
+  constexpr std::u16string_view from_0x80 = u"€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ";
+  static_assert(from_0x80.size() == 0x20);
+  return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
+}
+
+std::string to_utf8(std::string_view bytes, std::string_view charset) {
+  const std::string name = ascii::lowered(ascii::trim(charset));
+  const bool is_wide = name.starts_with("utf-16") || name.starts_with("utf-32") || name.starts_with("ucs");
+  const bool shifts = ascii::contains(name, "2022") || name.ends_with("utf-7");
+  if (!is_wide && (is_seven_bit(bytes) ? !shifts : utf8::is_valid(bytes))) return std::string(bytes);
+
+  constexpr std::array<std::string_view, 8> western{"",     "us-ascii",   "ascii",  "utf-8",
+                                                    "utf8", "iso-8859-1", "latin1", "windows-1252"};
+  if (std::ranges::find(western, name) == western.end()) {
+    if (auto text = convert_with_iconv(bytes, name)) return std::move(*text);
+  }
+  return from_utf8_or_windows_1252(bytes);
+}
+
+std::string decode_transfer(std::string_view body, std::string_view encoding) {
+  encoding = ascii::trim(encoding);
+  if (ascii::starts_with_caseless(encoding, "base64")) return decode_base64(body);
+  if (ascii::starts_with_caseless(encoding, "quoted-printable")) return decode_quoted_printable(body);
+  return ascii::find_caseless(encoding, "uue") != std::string_view::npos ? decode_uuencode(body) : std::string(body);
+}
+
+std::string unfold(std::string_view value) {
+  std::string text;
+  value = ascii::trim(value);
+  text.reserve(value.size());
+  while (!value.empty()) {
+    text += ascii::take_line(value);
+    if (!text.ends_with('\n')) break;
+    text.pop_back();
+    if (text.ends_with('\r')) text.pop_back();
+    text.push_back(' ');
+    value.remove_prefix(ascii::run_length(value, ascii::is_blank));
+  }
+  return text;
+}
+
+std::string decode_header(std::string_view value, std::string_view charset) {
+  std::string text = unfolded_utf8(value, charset);
+  if (!ascii::contains(text, "=?")) return text;
+  start_gmime();
+  const GlibString decoded(g_mime_utils_header_decode_text(nullptr, text.c_str()), g_free);
+  text = from_utf8_or_windows_1252(decoded.get());
+  std::ranges::replace_if(
+      text, [](char c) { return c == '\n' || c == '\r'; }, ' ');
+  return text;
+}
+
+std::string decode_parameter(std::string_view value, const char* name) {
+  const std::size_t first = value.find(';');
+  if (first == std::string_view::npos || ascii::find_caseless(value, name, first) == std::string_view::npos) return {};
+  start_gmime();
+  constexpr std::size_t max_size = 65536;
+  const std::string text = unfolded_utf8(value.substr(first + 1, max_size), {});
+  const std::unique_ptr<GMimeParamList, decltype(&g_object_unref)> list(g_mime_param_list_parse(nullptr, text.c_str()),
+                                                                        g_object_unref);
+  GMimeParam* parameter = list ? g_mime_param_list_get_parameter(list.get(), name) : nullptr;
+  const char* found = parameter == nullptr ? nullptr : g_mime_param_get_value(parameter);
+  return found == nullptr ? std::string() : from_utf8_or_windows_1252(found);
+}
+
+std::optional<std::int64_t> parse_date(std::string_view value) {
+  start_gmime();
+  GDateTime* date = g_mime_utils_header_decode_date(unfold(value.substr(0, 200)).c_str());
+  if (date == nullptr) return std::nullopt;
+  const std::int64_t seconds = g_date_time_to_unix(date);
+  g_date_time_unref(date);
+  return seconds;
+}
+
+std::string sha256(std::string_view bytes) {
+  const auto* data = reinterpret_cast<const guchar*>(bytes.empty() ? "" : bytes.data());
+  return GlibString(g_compute_checksum_for_data(G_CHECKSUM_SHA256, data, bytes.size()), g_free).get();
+}
+
+}  // namespace kleene::mail

@@ -1,0 +1,35 @@
+// Undoes mail's encodings, with GMime. Nothing here fails on bad input: it gives the best reading that it can.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace kleene::mail {
+
+// The character that Windows-1252 gives a byte, which is also what HTML means by &#128; to &#159;.
+char32_t from_windows_1252(unsigned char byte);
+
+// Always valid UTF-8. Text that is UTF-8 already stays so whatever its label. Under an unknown or absent charset, each
+// byte that is not UTF-8 is read as Windows-1252; under a known one, a byte that it forbids becomes U+FFFD.
+std::string to_utf8(std::string_view bytes, std::string_view charset);
+
+// Undoes a Content-Transfer-Encoding. An unknown one changes nothing.
+std::string decode_transfer(std::string_view body, std::string_view encoding);
+
+// A header's value on one line, without the white space at its ends.
+std::string unfold(std::string_view value);
+// The same in UTF-8, with encoded words decoded. `charset` is a guess for bytes that are not ASCII.
+std::string decode_header(std::string_view value, std::string_view charset = {});
+
+// A parameter of a Content-Type or Content-Disposition value, decoded as RFC 2231 and RFC 2047 say; empty if absent.
+std::string decode_parameter(std::string_view value, const char* name);
+
+// Seconds since 1970 for the value of a Date header.
+std::optional<std::int64_t> parse_date(std::string_view value);
+
+// 64 hexadecimal digits.
+std::string sha256(std::string_view bytes);
+
+}  // namespace kleene::mail

@@ -1,0 +1,30 @@
+// Cuts the header off a message or a MIME part, however badly it was written. Nothing is copied or decoded.
+#pragma once
+
+#include <string_view>
+#include <vector>
+
+namespace kleene::mail {
+
+struct Field {
+  std::string_view name;
+  std::string_view value;  // all after the colon: still folded, and with its last line feed
+  std::string_view whole;
+};
+
+struct HeaderBlock {
+  std::vector<Field> fields;
+  std::vector<std::string_view> stray_lines;  // lines among the fields that are none
+  std::string_view body;
+
+  // The value of the last field of that name; empty if there is none.
+  [[nodiscard]] std::string_view value_of(std::string_view name) const;
+};
+
+// The name, if the line starts a field; else empty.
+std::string_view field_name(std::string_view line);
+
+// The header ends at a blank line, or at a line that is no field unless another field soon follows it.
+HeaderBlock split_header(std::string_view text);
+
+}  // namespace kleene::mail

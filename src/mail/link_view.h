@@ -1,0 +1,21 @@
+// The texts that SpamAssassin's `uri` rules see: each link of a message, both as written and with its disguises
+// removed.
+#pragma once
+
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "engine/matcher.h"
+#include "mail/message.h"
+#include "mail/network.h"
+
+namespace kleene::mail {
+
+// Distinct, in byte order. `paragraphs` are the message's, as body rules see them. Group 1 of each of the
+// `redirectors`' rules is where a link of that shape really leads.
+std::vector<std::string> rule_links(Message& message, std::span<const std::string_view> paragraphs,
+                                    const DomainSuffixes& suffixes, engine::Matcher& redirectors);
+
+}  // namespace kleene::mail

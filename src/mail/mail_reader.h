@@ -1,0 +1,78 @@
+// Gives the messages of mailboxes in a fixed order: paths as they were named, a folder's entries by byte order of
+// name. A path is an mbox or one message, either perhaps compressed; a Maildir; a folder of those; or "-" for stdin.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "io/descriptor_stream.h"
+#include "io/file.h"
+#include "mail/mbox.h"
+#include "walk/walker.h"
+
+namespace kleene::mail {
+
+// A message where it is stored, or else the reason why something was not read.
+struct StoredMessage {
+  enum class Kind : std::uint8_t {
+    unread,  // a Maildir's file: see load()
+    file,
+    mbox_entry,
+    skipped,  // not mail
+    failure,
+  };
+
+  Kind kind;
+  std::string path;
+  std::string bytes{};       // as they are stored, but decompressed; for `skipped` and `failure`, the reason
+  std::uint64_t number = 0;  // in its mbox, from 1
+  bool is_cut_short = false;
+
+  [[nodiscard]] bool is_message() const { return kind == Kind::file || kind == Kind::mbox_entry; }
+  // The path, then in an mbox a colon and the number.
+  [[nodiscard]] std::string place() const;
+  // Reads an `unread` one. That is left to the caller so that many threads can do it.
+  void load();
+};
+
+class MailReader {
+ public:
+  // A file that is the caller's own `output` is skipped.
+  explicit MailReader(std::vector<std::string> paths, std::optional<io::FileStatus> output = std::nullopt);
+
+  // Nothing at the end. It never throws Error: a failure takes its place among the messages.
+  std::optional<StoredMessage> next();
+
+ private:
+  struct Folder {
+    walk::DirectoryPtr directory;
+    bool is_maildir;      // its own files are a mail server's indexes
+    bool holds_messages;  // a Maildir's new/ or cur/
+    std::size_t next_entry = 0;
+    std::size_t next_problem = 0;
+  };
+
+  std::optional<StoredMessage> next_in_mbox();
+  std::optional<StoredMessage> next_in_folder();
+  std::optional<StoredMessage> open_path(const std::string& path);
+  std::optional<StoredMessage> open_file(bool is_named);
+  void enter(walk::DirectoryPtr directory, bool holds_messages);
+
+  std::vector<std::string> paths_;
+  std::optional<io::FileStatus> output_;
+  std::size_t next_path_ = 0;
+  walk::Walker walker_;
+  std::vector<Folder> folders_;
+
+  // The file that is being read.
+  std::string path_;
+  io::OwnedDescriptor file_;
+  std::unique_ptr<io::LiveInput> pipe_;
+  std::optional<MboxSplitter> mbox_;
+  std::uint64_t number_ = 0;
+};
+
+}  // namespace kleene::mail
