@@ -121,20 +121,7 @@ std::unique_ptr<InputHandler> LineSearch::make_handler(unsigned worker) {
 
 Summary LineSearch::summary() {
   Summary total;
-  workers_.for_each([&](const Worker& each) {
-    const Summary& part = each.summary;
-    total.searched += part.searched;
-    total.with_match += part.with_match;
-    total.selected += part.selected;
-    total.matches += part.matches;
-    total.bytes_searched += part.bytes_searched;
-    total.bytes_printed += part.bytes_printed;
-    total.elapsed += part.elapsed;
-    if (part.not_utf8 > 0 && (total.not_utf8 == 0 || part.not_utf8_example < total.not_utf8_example)) {
-      total.not_utf8_example = part.not_utf8_example;
-    }
-    total.not_utf8 += part.not_utf8;
-  });
+  workers_.for_each([&](const Worker& each) { total.add(each.summary); });
   return total;
 }
 
@@ -171,13 +158,7 @@ void LineSearch::Handler::end(const InputEnd& end, Output& out) {
   }
 
   Summary& summary = worker_.summary;
-  ++summary.searched;
-  summary.with_match += result_.selected > 0 ? 1 : 0;
-  summary.selected += result_.selected;
-  summary.matches += result_.matches;
-  summary.bytes_searched += result_.bytes_searched;
-  summary.bytes_printed += result_.bytes_printed;
-  summary.elapsed += result_.elapsed;
+  summary.add(result_);
   if (seems_legacy_ && result_.selected == 0 && !end.binary_offset) {
     if (summary.not_utf8++ == 0 || input_->path < summary.not_utf8_example) summary.not_utf8_example = input_->path;
   }
@@ -328,6 +309,30 @@ void LineSearch::Task::format(const Chunk& chunk, unsigned worker, io::OutputBuf
         }
         show({span.in(text_), chunk.offset + span.begin, number, selected, selected != invert});
       });
+}
+
+void Summary::add(const InputResult& result) {
+  ++searched;
+  with_match += result.selected > 0 ? 1 : 0;
+  selected += result.selected;
+  matches += result.matches;
+  bytes_searched += result.bytes_searched;
+  bytes_printed += result.bytes_printed;
+  elapsed += result.elapsed;
+}
+
+void Summary::add(const Summary& part) {
+  searched += part.searched;
+  with_match += part.with_match;
+  selected += part.selected;
+  matches += part.matches;
+  bytes_searched += part.bytes_searched;
+  bytes_printed += part.bytes_printed;
+  elapsed += part.elapsed;
+  if (part.not_utf8 > 0 && (not_utf8 == 0 || part.not_utf8_example < not_utf8_example)) {
+    not_utf8_example = part.not_utf8_example;
+  }
+  not_utf8 += part.not_utf8;
 }
 
 Summary search(const engine::Pattern& pattern, const Options& options, const Report& report, Sink& sink,

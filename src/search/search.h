@@ -36,6 +36,10 @@ struct Summary {
   // See Options::check_encoding.
   std::uint64_t not_utf8 = 0;
   std::string not_utf8_example{};  // the least of their paths
+
+  // These leave `inputs` alone.
+  void add(const InputResult& result);
+  void add(const Summary& part);
 };
 
 // Trouble with one input goes to the sink, and the search goes on. Bad options throw an Error. What the sink gets is

@@ -1,0 +1,75 @@
+// What the ordered step of a search by records or groups has chosen to print, kept for a parallel step to format.
+#pragma once
+
+#include <cstdint>
+#include <deque>
+#include <memory>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "search/query.h"
+#include "search/search.h"
+
+namespace kleene::search {
+
+// The tools of one worker in such a search.
+struct UnitWorker {
+  UnitWorker(const QuerySelectorFactory& make_selector, const Report& report)
+      : selector(make_selector()),
+        formatter(report.make_formatter(*selector)),
+        only_matches(report.needs.only_matches) {}
+
+  void print(const Input& input, const Lines& lines, io::OutputBuffer& out) const {
+    if (!only_matches) return formatter->lines(input, lines, out);
+    formatter->matches(input, lines, out);
+  }
+
+  [[nodiscard]] std::uint64_t count_matches(std::string_view lines) const {
+    std::uint64_t count = 0;
+    selector->find_all(lines, [&](Span /*match*/) { return ++count != 0; });
+    return count;
+  }
+
+  std::unique_ptr<QuerySelector> selector;
+  std::unique_ptr<Formatter> formatter;
+  bool only_matches;
+};
+
+class Printout {
+ public:
+  enum class Divider : std::uint8_t { none, blank_line, gap };
+
+  struct Item {
+    const Input* input;
+    Lines lines;
+    std::uint64_t unit;  // the number of the record or group
+    Divider before;
+  };
+
+  // Gives a view of the text that lasts until it has been written.
+  std::string_view hold(std::string&& text) { return held_.emplace_back(std::move(text)); }
+  void add(const Item& item) { items_.push_back(item); }
+  [[nodiscard]] bool empty() const { return items_.empty(); }
+
+  void write(UnitWorker& worker, io::OutputBuffer& out) {
+    for (const Item& item : items_) {
+      if (item.before == Divider::blank_line) out.append('\n');
+      if (item.before == Divider::gap) worker.formatter->gap(out);
+      worker.selector->set_unit(item.unit);
+      worker.print(*item.input, item.lines, out);
+    }
+    clear();
+  }
+
+  void clear() {
+    items_.clear();
+    held_.clear();
+  }
+
+ private:
+  std::vector<Item> items_;
+  std::deque<std::string> held_;
+};
+
+}  // namespace kleene::search
