@@ -37,7 +37,8 @@ class CompiledRules {
 // One for each thread. A `line` may have its terminator.
 class RuleMatcher {
  public:
-  explicit RuleMatcher(const CompiledRules& compiled) : compiled_(&compiled), matcher_(compiled.pattern()) {}
+  // `matcher` is one of compiled.pattern(). Both must outlive this.
+  RuleMatcher(const CompiledRules& compiled, engine::Matcher& matcher) : compiled_(&compiled), matcher_(matcher) {}
 
   // Appends the lines for which some rule holds, as Matcher::select_lines does.
   void select_lines(std::string_view text, std::vector<Span>& lines);
@@ -48,13 +49,11 @@ class RuleMatcher {
   // Appends the action, if it has one, of a rule that holds for the line.
   void expand_action(std::uint32_t rule, std::string_view line, std::string& out);
 
-  engine::Matcher& matcher() { return matcher_; }
-
  private:
   const std::vector<std::uint32_t>& judge_matched();
 
   const CompiledRules* compiled_;
-  engine::Matcher matcher_;
+  engine::Matcher& matcher_;
   std::vector<std::uint32_t> matched_;
   std::vector<std::uint32_t> holding_;
   std::vector<Span> spans_;

@@ -27,6 +27,8 @@ extern const Section ignore_flags;
 extern const Section decoding_flags;
 extern const Section output_flags;
 extern const Section context_flags;
+extern const Section query_flags;
+extern const Section rule_set_flags;
 extern const Section resource_flags;
 extern const Section other_flags;
 

@@ -6,6 +6,7 @@
 
 #include "cli/kgrep/arguments.h"
 #include "cli/kgrep/diagnostics.h"
+#include "cli/kgrep/log_search.h"
 #include "cli/kgrep/pattern_list.h"
 #include "cli/messages.h"
 #include "cli/print/print.h"
@@ -40,6 +41,7 @@ int run(Settings& settings) {
     write_stdout(type_list(settings));
     return status_matched;
   }
+  if (settings.logs.any() && settings.task != Task::list_files) return run_log_search(settings);
   PatternList patterns(settings);
   if (selects_nothing(settings, patterns.rules())) return status_no_match;
   const std::optional<engine::Pattern> pattern = patterns.compile();

@@ -148,7 +148,7 @@ void settle_mode(Settings& settings) {
   if (settings.task == Task::list_files) print.mode = Mode::files;
   // Scripts write >/dev/null for -q, and GNU grep then stops at a file's first match. Standard input is still drained.
   if (settings.gnu && !settings.on_terminal && !settings.choices.quiet && settings.task == Task::search &&
-      !print.statistics && std::ranges::none_of(settings.search.input.sources, is_stdin) &&
+      !print.statistics && !settings.logs.any() && std::ranges::none_of(settings.search.input.sources, is_stdin) &&
       is_null_device(STDOUT_FILENO)) {
     print.mode = Mode::files_with_matches;
   }
@@ -222,7 +222,7 @@ Settings default_settings(bool gnu) {
 
 void settle(Settings& settings, std::vector<std::string_view> operands) {
   if (settings.task == Task::list_types) return;
-  if (settings.patterns.empty() && settings.task != Task::list_files) {
+  if (settings.patterns.empty() && !settings.logs.gives_pattern() && settings.task != Task::list_files) {
     if (operands.empty()) throw Error(Error::Kind::usage, "no pattern was given");
     settings.patterns.push_back({std::string(operands.front()), false});
     operands.erase(operands.begin());

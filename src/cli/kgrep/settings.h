@@ -8,6 +8,7 @@
 #include <string_view>
 #include <vector>
 
+#include "cli/kgrep/log_settings.h"
 #include "cli/print/options.h"
 #include "engine/options.h"
 #include "search/options.h"
@@ -57,6 +58,7 @@ struct Settings {
   std::string_view program = "kgrep";  // starts each message
   Task task = Task::search;
   Choices choices{};
+  LogSettings logs{};
 
   std::vector<PatternSource> patterns{};
   std::vector<PatternSource> definitions{};
