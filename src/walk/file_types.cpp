@@ -14,17 +14,23 @@ namespace {
 // Each line is a type's names, a colon, and its globs. One string, so that loading the program relocates nothing.
 constexpr std::string_view builtin_types = R"(ada: *.adb *.ads
 agda: *.agda *.lagda
+aidl: *.aidl
 asciidoc: *.adoc *.asc *.asciidoc
 asm: *.S *.asm *.s
 asp: *.ascx *.asp *.aspx
+ats: *.dats *.hats *.sats
 avro: *.avdl *.avpr *.avsc
 awk: *.awk
-bat batch: *.bat *.cmd
+bat batch cmd: *.bat *.cmd
 bazel: *.bazel *.bazelrc *.bzl BUILD WORKSPACE
 bitbake: *.bb *.bbappend *.bbclass
+brotli: *.br
 bzip2: *.bz2 *.tbz2
 c: *.[chH] *.[chH].in
 cabal: *.cabal
+cbor: *.cbor
+ceylon: *.ceylon
+cfml: *.cfc *.cfm
 clojure: *.clj *.cljc *.cljs *.edn
 cmake: *.cmake CMakeLists.txt
 cobol: *.cbl *.cob *.cpy
@@ -34,6 +40,7 @@ coq: *.v
 cpp: *.[ChH] *.[ChH].in *.[ch]pp *.[ch]pp.in *.[ch]xx *.[ch]xx.in *.cc *.cc.in *.hh *.hh.in *.inl *.ipp
 crystal: *.cr *.ecr
 cs csharp: *.cs
+cshtml: *.cshtml
 csproj: *.csproj
 css: *.css *.scss
 csv: *.csv
@@ -44,14 +51,21 @@ dart: *.dart
 devicetree dts: *.dts *.dtsi *.dtso
 dhall: *.dhall
 diff patch: *.diff *.patch
+dita: *.dita *.ditamap
 docker: *Dockerfile* *Containerfile*
+dockercompose: compose.y*ml docker-compose*.y*ml
 dot: *.dot *.gv
+ebuild: *.ebuild *.eclass
+edn: *.edn
 elisp: *.el
 elixir: *.eex *.ex *.exs *.heex *.leex
 elm: *.elm
 erb: *.erb
 erlang: *.erl *.hrl
+fennel: *.fnl
+fidl: *.fidl
 fish: *.fish
+flatbuffers: *.fbs
 fortran: *.[fF] *.[fF]03 *.[fF]08 *.[fF]77 *.[fF]90 *.[fF]95
 fsharp: *.fs *.fsi *.fsx
 gdscript: *.gd
@@ -59,16 +73,20 @@ gleam: *.gleam
 glsl: *.comp *.frag *.geom *.glsl *.vert
 gn: *.gn *.gni
 go: *.go
+gprbuild: *.gpr
 gradle: *.gradle *.gradle.kts gradle.properties
 graphql: *.gql *.graphql *.graphqls
 groovy: *.gradle *.groovy
 gzip: *.gz *.tgz
 h: *.h *.hh *.hpp
 haml: *.haml
-haskell: *.hs *.hsc *.lhs
+hare: *.ha
+haskell hs: *.hs *.hsc *.lhs
 hbs: *.hbs
 html: *.ejs *.htm *.html
+hy: *.hy
 idris: *.idr *.lidr
+janet: *.janet
 java: *.java *.jsp *.jspx *.properties
 jinja: *.j2 *.jinja *.jinja2
 js: *.cjs *.js *.jsx *.mjs *.vue
@@ -82,19 +100,25 @@ lean: *.lean
 less: *.less
 lex: *.l *.ll
 license: *.LICEN[CS]E COPYING COPYING[.-]* COPYRIGHT COPYRIGHT[.-]* LICEN[CS]E LICEN[CS]E[.-]* NOTICE NOTICE[.-]*
+lilypond: *.ily *.ly
 lisp: *.el *.lisp *.lsp *.scm
 llvm: *.ll
 lock: *.lock package-lock.json
 log: *.log
 lua: *.lua
+lz4: *.lz4
+lzma: *.lzma
 m4: *.ac *.m4
 mail: *.eml *.mbox
 make: *.mak *.mk [Gg][Nn][Uu]makefile [Mm]akefile [Mm]akefile.*
+mako: *.mako
 man: *.[0-9] *.[0-9][a-z]
 markdown md: *.markdown *.md *.mdown *.mdx *.mkd
 matlab: *.m
 meson: meson.build meson.options meson_options.txt
 minified: *.min.css *.min.html *.min.js
+mk: mkfile
+ml: *.ml
 msbuild: *.csproj *.fsproj *.proj *.props *.sln *.targets *.vcxproj
 nim: *.nim *.nimble *.nims
 ninja: *.ninja
@@ -118,21 +142,29 @@ purs: *.purs
 py python: *.py *.pyi
 qmake: *.prf *.pri *.pro
 qml: *.qml
+qrc: *.qrc
 r: *.R *.Rmd *.Rnw *.r *.rmd
 racket: *.rkt
 raku: *.p6 *.raku *.rakumod *.rakutest
+rdoc: *.rdoc
 readme: *README README*
+reasonml: *.re *.rei
+rescript: *.res *.resi
 robot: *.robot
 rst: *.rst
 ruby: *.gemspec *.rake *.rb Gemfile Rakefile config.ru
 rust: *.rs
 sass: *.sass *.scss
 scala: *.sbt *.scala
+scdoc: *.scd
 scheme: *.scm *.sld *.ss
 sed: *.sed
 sh: *.bash *.bashrc *.csh *.env *.ksh *.sh *.tcsh *.zsh .bash_login .bash_logout .bash_profile .profile .zshrc bashrc
+slim: *.slim
+smarty: *.tpl
 sml: *.sig *.sml
 solidity: *.sol
+soy: *.soy
 spec: *.spec
 sql: *.psql *.sql
 stylus: *.styl
@@ -145,6 +177,7 @@ systemd: *.automount *.mount *.path *.service *.slice *.socket *.target *.timer
 tcl: *.tcl
 tex: *.bib *.cls *.dtx *.ins *.ltx *.sty *.tex
 texinfo: *.texi *.texinfo
+textile: *.textile
 tf terraform: *.tf *.tf.json *.tfvars
 thrift: *.thrift
 toml: *.toml Cargo.lock
@@ -153,17 +186,23 @@ tsv: *.tsv
 twig: *.twig
 txt: *.txt
 typst: *.typ
+usd: *.usd *.usda *.usdc
+v: *.v *.vsh
 vala: *.vala
 vb: *.vb
+vcl: *.vcl
 verilog: *.sv *.svh *.v *.vh
 vhdl: *.vhd *.vhdl
 vim vimscript: *.vim .gvimrc .vimrc gvimrc vimrc
 vue: *.vue
+webidl: *.idl *.webidl
 wgsl: *.wgsl
+wiki: *.mediawiki *.wiki
 xml: *.dtd *.rng *.xhtml *.xml *.xsd *.xsl *.xslt
 xz: *.txz *.xz
 yacc: *.y *.yy
 yaml: *.yaml *.yml
+yang: *.yang
 zig: *.zig
 zsh: *.zsh .zlogin .zlogout .zprofile .zshenv .zshrc zshrc
 zstd: *.zst *.zstd
