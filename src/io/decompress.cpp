@@ -8,13 +8,13 @@
 #include <array>
 #include <boost/iostreams/compose.hpp>
 #include <boost/iostreams/filter/bzip2.hpp>
-#include <boost/iostreams/filter/lzma.hpp>
 #include <boost/iostreams/filter/symmetric.hpp>
 #include <exception>
 #include <new>
 #include <string>
 #include <utility>
 
+#include "io/codec_step.h"
 #include "io/gzip_filter.h"
 #include "kleene/error.h"
 
@@ -56,6 +56,33 @@ bool agrees_so_far(const Magic& magic, std::string_view head) {
   return true;
 }
 
+// Boost 1.74's own xz filter refuses a dictionary of over 100 MiB.
+class XzFilter {
+ public:
+  using char_type = char;
+
+  XzFilter() {
+    if (lzma_stream_decoder(&stream_, UINT64_MAX, LZMA_CONCATENATED) != LZMA_OK) throw std::bad_alloc();
+  }
+  XzFilter(const XzFilter&) = delete;
+  XzFilter& operator=(const XzFilter&) = delete;
+  ~XzFilter() { lzma_end(&stream_); }
+
+  bool filter(const char*& in, const char* in_end, char*& out, char* out_end, bool flush) {
+    const auto step = [&](lzma_stream* stream) { return lzma_code(stream, flush ? LZMA_FINISH : LZMA_RUN); };
+    switch (run_codec(stream_, in, in_end, out, out_end, step)) {
+      case LZMA_OK: return true;
+      case LZMA_STREAM_END: return false;
+      case LZMA_MEM_ERROR: throw Error(Error::Kind::limit, "there is not enough memory for its dictionary");
+      case LZMA_BUF_ERROR: throw Error(Error::Kind::io, "it is cut short");
+      default: throw Error(Error::Kind::io, "it is damaged");
+    }
+  }
+
+ private:
+  lzma_stream stream_{};
+};
+
 // Boost 1.74's own zstd filter takes a stream that is cut short for a whole one.
 class ZstdFilter {
  public:
@@ -73,7 +100,9 @@ class ZstdFilter {
     ZSTD_inBuffer input{in, std::min(static_cast<std::size_t>(in_end - in), wanted_), 0};
     ZSTD_outBuffer output{out, static_cast<std::size_t>(out_end - out), 0};
     const std::size_t status = ZSTD_decompressStream(context_.get(), &output, &input);
-    if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation) throw std::bad_alloc();
+    if (ZSTD_getErrorCode(status) == ZSTD_error_memory_allocation) {
+      throw Error(Error::Kind::limit, "there is not enough memory for its window");
+    }
     if (ZSTD_isError(status) != 0)
       throw Error(Error::Kind::io, std::string("it is damaged: ") + ZSTD_getErrorName(status));
     in += input.pos;
@@ -122,11 +151,6 @@ class RecordingFilter {
       state_.fail(error.kind(), error.what());
     } catch (const bio::bzip2_error& error) {
       state_.fail(Error::Kind::io, error.error() == bio::bzip2::unexpected_eof ? "it is cut short" : "it is damaged");
-    } catch (const bio::lzma_error& error) {
-      if (error.error() == LZMA_MEMLIMIT_ERROR) {
-        state_.fail(Error::Kind::limit, "its dictionary is over the limit of 100 MiB; pipe it through xz -dc");
-      }
-      state_.fail(Error::Kind::io, error.error() == LZMA_BUF_ERROR ? "it is cut short" : "it is damaged");
     }
     state_.ended = true;
     return false;
@@ -208,7 +232,6 @@ std::unique_ptr<ByteStream> gunzip(std::unique_ptr<ByteStream> source, Inflater 
 
 std::unique_ptr<ByteStream> decompress(Compression format, std::unique_ptr<ByteStream> source) {
   using Bzip2Filter = bio::detail::bzip2_decompressor_impl<>;
-  using XzFilter = bio::detail::lzma_decompressor_impl<>;
   switch (format) {
     case Compression::gzip: return gunzip(std::move(source), Inflater::fastest);
     case Compression::bzip2: return std::make_unique<ChainStream<Bzip2Filter>>("bzip2", std::move(source));

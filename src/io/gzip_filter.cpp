@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <new>
 
+#include "io/codec_step.h"
 #include "io/shared_library.h"
 #include "kleene/error.h"
 
@@ -21,19 +22,6 @@ struct IsalLibrary {
 const IsalLibrary& isal_library() {
   static const IsalLibrary loaded;
   return loaded;
-}
-
-// Both libraries name these four fields alike.
-template <typename State, typename Step>
-int run_inflater(State& state, const char*& in, const char* in_end, char*& out, char* out_end, Step step) {
-  state.next_in = reinterpret_cast<unsigned char*>(const_cast<char*>(in));
-  state.avail_in = static_cast<unsigned>(in_end - in);
-  state.next_out = reinterpret_cast<unsigned char*>(out);
-  state.avail_out = static_cast<unsigned>(out_end - out);
-  const int status = step(&state);
-  in = reinterpret_cast<const char*>(state.next_in);
-  out = reinterpret_cast<char*>(state.next_out);
-  return status;
 }
 
 }  // namespace
@@ -67,8 +55,7 @@ bool GzipFilter::filter(const char*& in, const char* in_end, char*& out, char* o
 // zlib reads every header, since it can be fed one in pieces and told to stop just after it.
 void GzipFilter::run_zlib(const char*& in, const char* in_end, char*& out, char* out_end) {
   const int stop = stage_ == Stage::header ? Z_BLOCK : Z_NO_FLUSH;
-  const int status =
-      run_inflater(*zlib_, in, in_end, out, out_end, [&](z_stream* state) { return inflate(state, stop); });
+  const int status = run_codec(*zlib_, in, in_end, out, out_end, [&](z_stream* state) { return inflate(state, stop); });
   if (status == Z_MEM_ERROR) throw std::bad_alloc();
   if (status < 0 && status != Z_BUF_ERROR) throw Error(Error::Kind::io, "it is damaged");
   constexpr int before_a_block = 128;
@@ -83,7 +70,7 @@ void GzipFilter::run_zlib(const char*& in, const char* in_end, char*& out, char*
 }
 
 void GzipFilter::run_isal(const char*& in, const char* in_end, char*& out, char* out_end) {
-  if (run_inflater(*isal_, in, in_end, out, out_end, isal_library().isal_inflate) != ISAL_DECOMP_OK) {
+  if (run_codec(*isal_, in, in_end, out, out_end, isal_library().isal_inflate) != ISAL_DECOMP_OK) {
     throw Error(Error::Kind::io, "it is damaged");
   }
   if (isal_->block_state == ISAL_BLOCK_FINISH) stage_ = Stage::between_members;

@@ -166,6 +166,14 @@ TEST(Gzip, PassesOverZeroPadding) {
   EXPECT_EQ(drained.bytes + drained.fault, "a\n");
 }
 
+TEST(Compression, TakesLargeWindows) {
+  for (const char* tool : {"xz --lzma2=dict=128M,mf=hc3,nice=8", "zstd -q --long=28"}) {
+    const std::string bytes = shell("echo a | "s + tool);
+    const Drained drained = drain_stream(*decompress(sniff_compression(bytes), source_of(bytes)));
+    EXPECT_EQ(drained.bytes + drained.fault, "a\n") << tool;
+  }
+}
+
 TEST(Compression, TextIsNotMistakenForIt) {
   EXPECT_EQ(sniff_compression("BZh9 is how it starts"), Compression::none);
   EXPECT_FALSE(may_be_compressed("a\n"));
