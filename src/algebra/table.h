@@ -1,0 +1,25 @@
+// Transition tables, as textbooks print them:
+//
+//         ε     0        1
+//   -> p  {q}   {p,q}    p/"output"
+//    * q  -     ∅        q
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "algebra/automaton.h"
+
+namespace kleene::algebra {
+
+// Throws an Error of kind syntax, with the line.
+Automaton read_table(std::string_view text, const std::string& file);
+std::string write_table(const Automaton& automaton);
+
+// The cells that write_table aligns: the heading, then a row for each state.
+std::vector<std::vector<std::string>> table_rows(const Automaton& automaton);
+// A state's name or an output: bare if it is a plain word, and quoted otherwise.
+std::string spell_word(const std::string& word);
+
+}  // namespace kleene::algebra
