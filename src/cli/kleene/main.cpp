@@ -1,0 +1,42 @@
+// kleene: exact answers about patterns, and the automata toolbox.
+#include "cli/command_line.h"
+#include "cli/kleene/commands.h"
+
+namespace kleene::cli::toolbox {
+namespace {
+
+constexpr const Command* all_commands[] = {
+    &equiv_command,    &subset_command,  &overlap_command,  &empty_command,          &finite_command, &count_command,
+    &examples_command, &trace_command,   &pump_command,     &apply_command,          &show_command,   &regex_command,
+    &simplify_command, &grammar_command, &keywords_command, &run_transducer_command, &lint_command,   &lex_command,
+};
+
+constexpr Note program_notes[] = {
+    {"Operands",
+     "A pattern is matched against whole strings. It has kgrep's syntax, and also A&B\n"
+     "(intersection), ~A (complement) and {NAME} (a definition). @FILE reads an automaton\n"
+     "or a grammar: a transition table, a right- or left-linear grammar, JSON, or JFLAP's\n"
+     ".jff. @- reads standard input."},
+    {"Examples",
+     "kleene equiv '(a|b)*' '(a*b*)*'\n"
+     "kleene subset '\\d{4}' '[0-9]+'\n"
+     "kleene show '(a|b)*abb' --format svg > dfa.svg\n"
+     "kleene lint /etc/logcheck/ignore.d.server"},
+    {"Exit status", "0 for yes, 1 for no, 2 for trouble."},
+};
+
+constexpr Command kleene_program{
+    .name = program_name,
+    .summary = "answer questions about patterns and automata",
+    .usage = "COMMAND [OPTION]... OPERAND...",
+    .description =
+        "Proves facts about regular languages, converts between regexes, automata and grammars, checks "
+        "rule files, and tokenizes text, all on the automata that kgrep runs.",
+    .notes = program_notes,
+    .subcommands = all_commands,
+};
+
+}  // namespace
+}  // namespace kleene::cli::toolbox
+
+int main(int argc, char** argv) { return kleene::cli::run_command(kleene::cli::toolbox::kleene_program, argc, argv); }
