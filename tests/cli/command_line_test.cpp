@@ -31,7 +31,7 @@ constexpr Flag<Log> old_rows[] = {
     {"-NUM", "Context", record},
 };
 constexpr Flag<Log> new_rows[] = {
-    {"--[no-]column", "Columns", record}, {"--count-matches", "", record},   {"--pager[ less|more]", "Page", record},
+    {"--[no-]column", "Columns", record}, {"--count-matches", "", record},    {"--pager[ less|more]", "Page", record},
     {"-h, --heading", "Head", record},    {"--into=DIR", "Go there", record},
 };
 constexpr Flag<Totals> total_rows[] = {
@@ -86,7 +86,8 @@ TEST(CommandLine, ReadsArgumentsAsGetoptLongDoes) {
       {{"--=x"}, "unrecognized option '--=x'"},
       {{"--digit=10"}, "invalid argument '10' for '--digit': expected a whole number from 1 to 9"},
       {{"--pick=d"}, "invalid argument 'd' for '--pick': expected a, b or c"},
-      {{"--size=17179869184G"}, "invalid argument '17179869184G' for '--size': expected a size such as 500, 64K, 10M or 2G"},
+      {{"--size=17179869184G"},
+       "invalid argument '17179869184G' for '--size': expected a size such as 500, 64K, 10M or 2G"},
   };
   for (const auto& [arguments, expected] : cases) EXPECT_EQ(outcome_of(arguments), expected);
 }

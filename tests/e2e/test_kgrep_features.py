@@ -161,7 +161,7 @@ class OnText(harness.TestCase):
             ("--ignorecase a", "did you mean '--ignore-case'"), ("--hiden a", "did you mean '--hidden'"),
             ("", "no pattern was given\nUsage: "), ("--sort=size a", "expected path, modified"),
             ("-t nonesuch a", "nonesuch"), ("--colors=match:fg:plaid a", "plaid"), ("-g [a a", r"\[a"),
-            ("'a(b'", r"\n    a\(b\n     \^\n$"), (r"-U 'a\nb'", "use --multiline"),
+            ("'a(b'", r"\n    a\(b\n     \^\n$"), (r"-U 'a\nb'", "use --multiline"), ("-l0 a", "use -Z"),
         ):
             with self.subTest(arguments=arguments):
                 self.check(self.kgrep(*shlex.split(arguments)), "", 2, message)
@@ -326,6 +326,7 @@ class Generated(harness.TestCase):
     def test_help_and_man_page_list_the_same_flags(self):
         flags = set(re.findall(r"^ +(?:-\S, )*(--[][\w-]+?)[ ,=\n]", self.kgrep("--help").out, re.M))
         self.assertLessEqual({"--regexp", "--[no-]hidden", "--generate"}, flags)
+        self.assertEqual(self.kgrep("-h").out, self.kgrep("--help").out)
         page = self.kgrep("--generate=man").out.replace("\\-", "-")
         self.assertEqual([flag for flag in flags if flag not in page], [])
 

@@ -115,7 +115,8 @@ class AgainstGnuGrep(harness.TestCase):
                      "-f list file", "-f list -e b file", "-f gone file", "-f /dev/null -c file", "-vf /dev/null file",
                      "-Lf /dev/null file", "-P -e a -e b file", "-P -e a -e a file", "--binary-files=t a file",
                      "-m-1 a file", "-D x a file", "--fixed-r a file", "--fixed a file", "--colour=YES a file",
-                     "-lc a file", "-cL z file", "-Ll a file", r"a\{1 file", "[:space:] file", "--null a -H file"):
+                     "-lc a file", "-cL z file", "-Ll a file", r"a\{1 file", "[:space:] file", "--null a -H file",
+                     "--ignore A file", "-i --no-ignore A file"):
             with self.subTest(line=line):
                 self.compare(*line.split())
         self.compare("a\nc", "file")

@@ -25,6 +25,17 @@ bool asks_for_gnu(std::span<const std::string_view> arguments) {
   return std::ranges::any_of(arguments, might_be) && has_flag(CommandLine(gnu_command, arguments), "--gnu");
 }
 
+// ripgrep's -0 is GNU's -C0. In a list of names that would do nothing, and `xargs -0` would get one long name.
+void refuse_zero_for_null(const CommandLine& line, const Settings& settings) {
+  const bool lists_names = settings.task == Task::list_files ||
+                           settings.print.mode == print::Mode::files_with_matches ||
+                           settings.print.mode == print::Mode::files_without_match;
+  const auto is_zero = [](const auto& flag) { return flag.value.flag == digits_flag && flag.value.text == "0"; };
+  if (lists_names && std::ranges::any_of(line.flags(), is_zero)) {
+    throw Error(Error::Kind::usage, "-0 means no lines of context; to end each name with a NUL byte, use -Z");
+  }
+}
+
 // Empty if there is none.
 std::string config_path() {
   if (const char* named = std::getenv("KGREP_CONFIG_PATH")) return named;
@@ -108,11 +119,13 @@ std::optional<std::string> read_settings(std::span<const std::string_view> argum
            (settings.gnu ? "This is not GNU grep, but takes the options of its version 3.8.\n" : "");
   }
   if (line.request() != Request::Kind::none) return answer(line.request(), command, command);
+  if (!settings.gnu && arguments.size() == 1 && arguments[0] == "-h") return help_text(command, command);
 
   if (!settings.gnu && !has_flag(line, "--no-config")) {
     if (const std::string path = config_path(); !path.empty()) apply_config(path, settings);
   }
   line.apply(settings);
+  if (!settings.gnu) refuse_zero_for_null(line, settings);
   settle(settings, line.operands());
   return std::nullopt;
 }

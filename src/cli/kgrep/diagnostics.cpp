@@ -70,7 +70,8 @@ void report_problem(const Settings& settings, const search::Problem& problem) {
   using Kind = search::Problem::Kind;
   if (problem.kind != Kind::limit && problem.kind != Kind::binary_match && !settings.file_messages) return;
   if (problem.kind == Kind::ignore_file && !settings.ignore_messages) return;
-  const std::string message = problem.kind == Kind::limit && !settings.gnu ? with_remedy(problem.message) : problem.message;
+  const std::string message =
+      problem.kind == Kind::limit && !settings.gnu ? with_remedy(problem.message) : problem.message;
   complain(settings.program, terminal_safe(problem.path) + ": " + message);
 }
 

@@ -27,6 +27,11 @@ void choose_dialect(Settings& settings, Dialect dialect) {
   if (settings.gnu || dialect != Dialect::fixed) choices.dialect = dialect;
 }
 
+void set_ignore_case(Settings& settings, const Value& value) {
+  settings.syntax.ignore_case = value.on;
+  settings.smart_case = false;
+}
+
 // As strtoll reads it, which stops at the greatest value and does not overflow.
 std::optional<long long> gnu_integer(std::string_view text) {
   const std::string terminated(text);
@@ -115,11 +120,7 @@ constexpr Flag<Settings> gnu_pattern_rows[] = {
        constexpr Dialect dialects[] = {Dialect::basic, Dialect::extended, Dialect::fixed, Dialect::perl};
        choose_dialect(s, dialects[v.choice()]);
      }},
-    {"-i, -y, --[no-]ignore-case", "Let upper and lower case match each other",
-     [](Settings& s, const Value& v) {
-       s.syntax.ignore_case = v.on;
-       s.smart_case = false;
-     }},
+    {"-i, -y, --[no-]ignore-case", "Let upper and lower case match each other", set_ignore_case},
     {"-w, --word-regexp", "Match only whole words", [](Settings& s, const Value&) { s.engine.whole_words = true; }},
     {"-x, --line-regexp", "Match only whole lines", [](Settings& s, const Value&) { s.engine.whole_lines = true; }},
     {"-v, --invert-match", "Select the lines that do not match",
@@ -209,6 +210,8 @@ constexpr Flag<Settings> gnu_only_rows[] = {
     {"--color, --colour[=auto|always|never]", "When to use colour; without a value, on a terminal", set_color},
     {"-U, --binary", "Keep the CR of a CRLF as an ordinary byte, which is the default",
      [](Settings& s, const Value&) { s.engine.lines.crlf = false; }},
+    // To GNU grep these are abbreviations, and not ripgrep's flags.
+    {"--[no-]ignore", "", set_ignore_case},
     {"-u, --unix-byte-offsets", "",
      [](Settings& s, const Value&) { complain(s.program, "warning: --unix-byte-offsets (-u) is obsolete"); }},
 };

@@ -4,11 +4,10 @@
 #include "cli/kgrep/commands.h"
 #include "cli/kgrep/settings.h"
 #include "kleene/error.h"
+#include "search/pipeline.h"
 
 namespace kleene::cli::kgrep {
 namespace {
-
-constexpr std::uint64_t most_threads = 1024;
 
 // Reads \t, \n, \r, \0, \\ and \xHH. Any other backslash stands for itself.
 std::string unescaped(std::string_view text) {
@@ -123,7 +122,9 @@ constexpr Flag<Settings> context_rows[] = {
 
 constexpr Flag<Settings> resource_rows[] = {
     {"-j, --threads=NUM", "Use NUM threads; by default, one for each core",
-     [](Settings& s, const Value& v) { s.search.input.threads = static_cast<unsigned>(v.number(0, most_threads)); }},
+     [](Settings& s, const Value& v) {
+       s.search.input.threads = static_cast<unsigned>(v.number(0, search::max_workers));
+     }},
     {"--[no-]mmap", "Always, or never, map files into memory; by default, whichever proves faster",
      [](Settings& s, const Value& v) {
        s.search.input.mapping = v.on ? search::Mapping::always : search::Mapping::never;

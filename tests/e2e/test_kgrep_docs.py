@@ -1,0 +1,15 @@
+"""The examples in kgrep's pages print what the pages show."""
+
+import harness
+
+
+class Examples(harness.TestCase):
+    def test_kgrep(self):
+        self.check_doc_examples("docs/kgrep.md")
+
+    def test_limits(self):
+        self.check_doc_examples("docs/limits.md")
+
+
+if __name__ == "__main__":
+    harness.main()
