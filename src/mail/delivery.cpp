@@ -58,15 +58,6 @@ std::string message_digest(std::string_view message) {
   return sha256(message.substr(preamble_size(message))).substr(0, digits);
 }
 
-bool is_folder_name(std::string_view name) {
-  if (name == ".") return true;
-  const std::string path = '/' + std::string(name) + '/';
-  for (const std::string_view forbidden : {"//", "/./", "/../", "/tmp/", "/new/", "/cur/"}) {
-    if (path.find(forbidden) != std::string::npos) return false;
-  }
-  return name.find('\0') == std::string_view::npos;
-}
-
 Delivery::Delivery(std::string root, bool is_dry_run) : root_(std::move(root)), is_dry_run_(is_dry_run) {
   if (!is_dry_run_) {
     make_folder(root_);

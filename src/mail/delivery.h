@@ -20,9 +20,6 @@ namespace kleene::mail {
 // The same for a message with and without an mbox "From " line.
 std::string message_digest(std::string_view message);
 
-// "." for the root itself, or a relative path that stays below it and has no part called tmp, new or cur.
-bool is_folder_name(std::string_view name);
-
 // Every method throws an Error of kind io that names the path.
 class Delivery {
  public:

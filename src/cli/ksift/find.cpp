@@ -5,7 +5,7 @@
 
 #include "base/ascii.h"
 #include "cli/ksift/commands.h"
-#include "cli/ksift/conditions.h"
+#include "cli/ksift/compile_query.h"
 #include "cli/ksift/mailboxes.h"
 #include "cli/ksift/report.h"
 #include "cli/messages.h"
@@ -83,11 +83,11 @@ struct Found {
 };
 
 int run_find(const CommandLine& line) {
-  Conditions conditions;
+  MailConditions conditions;
   FindOutput output;
   Mailboxes mailboxes(line);
   line.apply(conditions, output, mailboxes);
-  const mail::Query query = conditions.compile();
+  const mail::Query query = compile_query(conditions);
 
   const auto make_examiner = [&] {
     return [&, matcher = mail::QueryMatcher(query)](const mail::StoredMessage& stored, mail::Message& message,
@@ -112,7 +112,7 @@ int run_find(const CommandLine& line) {
 }
 
 constexpr Section find_section("Output", find_flags);
-constexpr const Section* find_sections[] = {&condition_section, &find_section, &mailbox_section};
+constexpr const Section* find_sections[] = {&mail_condition_section, &find_section, &mailbox_section};
 constexpr Note find_notes[] = {
     {"Examples",
      "ksift find -i --from alice --body 'invoice \\d+' ~/Maildir\n"

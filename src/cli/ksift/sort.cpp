@@ -8,11 +8,12 @@
 #include <string>
 
 #include "cli/ksift/commands.h"
+#include "cli/ksift/compile_query.h"
 #include "cli/ksift/mailboxes.h"
 #include "cli/ksift/report.h"
 #include "cli/ksift/scoring.h"
-#include "cli/ksift/sorting_file.h"
 #include "cli/messages.h"
+#include "cli/sorting_file.h"
 #include "mail/delivery.h"
 #include "mail/scorer.h"
 
@@ -47,8 +48,8 @@ void check_apart(const std::vector<std::string>& sources, const std::string& roo
     for (const std::string& source : sources) {
       const std::string real = source == "-" ? source : real_folder(source);
       if (!folder.starts_with(real) && real != folder + "new/") continue;
-      throw Error(Error::Kind::usage, "the folder " + cli::quoted(root + '/' + line.folder) + " is within the mailbox " +
-                                          cli::quoted(source) + "; choose another --into");
+      throw Error(Error::Kind::usage, "the folder " + cli::quoted(root + '/' + line.folder) +
+                                          " is within the mailbox " + cli::quoted(source) + "; choose another --into");
     }
   }
 }
@@ -56,16 +57,17 @@ void check_apart(const std::vector<std::string>& sources, const std::string& roo
 // One thread's means of choosing folders.
 class FolderChooser {
  public:
-  FolderChooser(const std::vector<SortingLine>& lines, const mail::RuleBook* book, double threshold)
+  FolderChooser(const std::vector<SortingLine>& lines, const std::vector<mail::Query>& queries,
+                const mail::RuleBook* book, double threshold)
       : lines_(lines), threshold_(threshold) {
-    for (const SortingLine& line : lines) matchers_.emplace_back(line.query);
+    for (const mail::Query& query : queries) matchers_.emplace_back(query);
     if (book != nullptr) scorer_.emplace(*book);
   }
 
   const std::string& folder_of(mail::Message& message) {
     score_.reset();
     std::size_t index = 0;
-    while (index + 1 < lines_.size() && meets(index, message) == lines_[index].invert) ++index;
+    while (index + 1 < lines_.size() && meets(index, message) == lines_[index].conditions.invert) ++index;
     return lines_[index].folder;
   }
 
@@ -126,6 +128,9 @@ int run_sort(const CommandLine& line) {
   if (options.file.empty() || options.root.empty())
     throw Error(Error::Kind::usage, "sort needs --rules FILE and --into DIR");
   const std::vector<SortingLine> lines = read_sorting_file(options.file);
+  std::vector<mail::Query> queries;
+  queries.reserve(lines.size());
+  for (const SortingLine& each : lines) queries.push_back(compile_query(each.conditions, {options.file, each.line}));
   check_apart(mailboxes.paths(), options.root, lines);
 
   std::optional<mail::RuleBook> book;
@@ -140,8 +145,8 @@ int run_sort(const CommandLine& line) {
   std::signal(SIGXFSZ, SIG_IGN);
   const double threshold = book ? scoring.threshold_of(*book) : 0;
   try {
-    const auto counts =
-        deliver_all(mailboxes, options, [&] { return FolderChooser(lines, book ? &*book : nullptr, threshold); });
+    const auto counts = deliver_all(mailboxes, options,
+                                    [&] { return FolderChooser(lines, queries, book ? &*book : nullptr, threshold); });
     for (const auto& [folder, count] : counts) {
       if (options.dry_run) break;
       mailboxes.print(column(folder) + '\t' + std::to_string(count.first) + " copied" +

@@ -1,4 +1,4 @@
-#include "cli/ksift/conditions.h"
+#include "cli/mail_conditions.h"
 
 #include <algorithm>
 #include <array>
@@ -6,12 +6,11 @@
 #include <utility>
 
 #include "base/ascii.h"
-#include "cli/messages.h"
 
-namespace kleene::cli::ksift {
+namespace kleene::cli {
 namespace {
 
-using On = mail::Condition::On;
+using On = MailConditions::On;
 
 // The first or last second of the day, minute or second that is named: in local time, unless Z or an offset follows.
 std::int64_t parse_moment(const Value& value, bool wants_last) {
@@ -35,61 +34,48 @@ std::int64_t parse_moment(const Value& value, bool wants_last) {
   value.reject("a date such as 2002-08-31, 2002-08-31T14:30 or 2002-08-31T14:30Z");
 }
 
-void add_condition(Conditions& conditions, const Value& value, On on, std::vector<std::string> headers = {}) {
+void add_condition(MailConditions& conditions, const Value& value, On on, std::vector<std::string> headers = {}) {
   conditions.written.push_back({value.flag, on, std::move(headers), std::string(value.text)});
 }
 
-void add_header_condition(Conditions& conditions, const Value& value) {
-  const std::string_view name = mail::field_name(value.text);
-  if (name.empty()) value.reject("a header's name, a colon and a pattern, as in List-Id:announce");
+void add_header_condition(MailConditions& conditions, const Value& value) {
+  const std::string_view name = value.text.substr(0, value.text.find(':'));
+  if (name.empty() || name == value.text || std::ranges::any_of(name, ascii::is_space)) {
+    value.reject("a header's name, a colon and a pattern, as in List-Id:announce");
+  }
   const std::string_view pattern = ascii::trim_start(value.text.substr(value.text.find(':') + 1));
   conditions.written.push_back({value.flag, On::header, {std::string(name)}, std::string(pattern)});
 }
 
-constexpr Flag<Conditions> condition_flags[] = {
-    {"--from=RE", "From matches", [](Conditions& c, const Value& v) { add_condition(c, v, On::header, {"From"}); }},
+constexpr Flag<MailConditions> condition_flags[] = {
+    {"--from=RE", "From matches", [](MailConditions& c, const Value& v) { add_condition(c, v, On::header, {"From"}); }},
     {"--to=RE", "To, Cc or Bcc matches",
-     [](Conditions& c, const Value& v) {
+     [](MailConditions& c, const Value& v) {
        add_condition(c, v, On::header, {"To", "Cc", "Bcc"});
      }},
     {"--subject=RE", "Subject matches",
-     [](Conditions& c, const Value& v) { add_condition(c, v, On::header, {"Subject"}); }},
+     [](MailConditions& c, const Value& v) { add_condition(c, v, On::header, {"Subject"}); }},
     {"--header=NAME:RE", "A header of that name matches", add_header_condition},
     {"--body=RE", "A line of a text part, or a link in HTML, matches",
-     [](Conditions& c, const Value& v) { add_condition(c, v, On::body); }},
+     [](MailConditions& c, const Value& v) { add_condition(c, v, On::body); }},
     {"--attachment=RE", "The file name of a part matches",
-     [](Conditions& c, const Value& v) { add_condition(c, v, On::attachment); }},
+     [](MailConditions& c, const Value& v) { add_condition(c, v, On::attachment); }},
     {"--since=DATE", "Sent on or after DATE: 2002-08-31, or 2002-08-31T14:30",
-     [](Conditions& c, const Value& v) { c.since = parse_moment(v, false); }},
-    {"--until=DATE", "Sent on or before DATE", [](Conditions& c, const Value& v) { c.until = parse_moment(v, true); }},
+     [](MailConditions& c, const Value& v) { c.since = parse_moment(v, false); }},
+    {"--until=DATE", "Sent on or before DATE",
+     [](MailConditions& c, const Value& v) { c.until = parse_moment(v, true); }},
     {"-i, --ignore-case", "Ignore case in all the patterns",
-     [](Conditions& c, const Value&) { c.syntax.ignore_case = true; }},
+     [](MailConditions& c, const Value&) { c.syntax.ignore_case = true; }},
     {"-F, --fixed-strings", "The patterns are plain strings",
-     [](Conditions& c, const Value&) { c.syntax.dialect = syntax::Dialect::fixed; }},
+     [](MailConditions& c, const Value&) { c.syntax.dialect = syntax::Dialect::fixed; }},
     {"-w, --word-regexp", "The patterns match whole words only",
-     [](Conditions& c, const Value&) { c.whole_words = true; }},
+     [](MailConditions& c, const Value&) { c.whole_words = true; }},
     {"-v, --invert-match", "Select the messages that fail a condition",
-     [](Conditions& c, const Value&) { c.invert = true; }},
+     [](MailConditions& c, const Value&) { c.invert = true; }},
 };
 
 }  // namespace
 
-constinit const Section condition_section("Conditions", condition_flags);
+constinit const Section mail_condition_section("Conditions", condition_flags);
 
-mail::Query Conditions::compile() const {
-  mail::Query query{{}, since, until};
-  engine::Options options;
-  options.whole_words = whole_words;
-  for (const Written& condition : written) {
-    try {
-      query.conditions.push_back(
-          {condition.on, condition.headers, engine::Pattern(engine::Rule{condition.pattern, syntax}, options)});
-    } catch (const Error& error) {
-      const Error unnumbered(error.kind(), error.what(), {.offset = error.place().offset});
-      throw Error(error.kind(), condition.flag + ": " + describe(unnumbered, condition.pattern));
-    }
-  }
-  return query;
-}
-
-}  // namespace kleene::cli::ksift
+}  // namespace kleene::cli

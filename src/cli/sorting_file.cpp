@@ -1,15 +1,13 @@
-#include "cli/ksift/sorting_file.h"
+#include "cli/sorting_file.h"
 
 #include <utility>
 
 #include "base/ascii.h"
 #include "cli/command_line.h"
-#include "cli/ksift/conditions.h"
 #include "cli/messages.h"
 #include "io/text_file.h"
-#include "mail/delivery.h"
 
-namespace kleene::cli::ksift {
+namespace kleene::cli {
 namespace {
 
 constexpr Flag<SortingLine> sorting_line_flags[] = {
@@ -17,7 +15,7 @@ constexpr Flag<SortingLine> sorting_line_flags[] = {
     {"--score=SCORE", "The score is this or more", [](SortingLine& s, const Value& v) { s.least_score = v.real(); }},
 };
 constexpr Section sorting_line_section("Conditions", sorting_line_flags);
-constexpr const Section* sorting_line_sections[] = {&condition_section, &sorting_line_section};
+constexpr const Section* sorting_line_sections[] = {&mail_condition_section, &sorting_line_section};
 constexpr Command sorting_line_grammar{.name = "sort", .summary = "", .sections = sorting_line_sections};
 
 [[noreturn]] void bad_sorting_line(const std::string& message) { throw Error(Error::Kind::syntax, message); }
@@ -38,10 +36,21 @@ std::vector<std::string> quoted_words(std::string_view line) {
   return words;
 }
 
+// "." for the root itself, or a relative path that stays below it and clear of a Maildir's own folders.
+bool is_folder_name(const std::string& name) {
+  if (name == ".") return true;
+  const std::string path = '/' + name + '/';
+  for (const std::string_view forbidden : {"//", "/./", "/../", "/tmp/", "/new/", "/cur/"}) {
+    if (ascii::contains(path, forbidden)) return false;
+  }
+  return name.find('\0') == std::string::npos;
+}
+
 SortingLine parse_sorting_line(const std::vector<std::string>& words) {
   SortingLine parsed{words[0]};
+  if (parsed.folder.ends_with('/')) parsed.folder.pop_back();
   if (words[0].starts_with('-')) bad_sorting_line("a line starts with its folder, as in: lists --header List-Id:.");
-  if (!mail::is_folder_name(parsed.folder)) {
+  if (!is_folder_name(parsed.folder)) {
     bad_sorting_line(quoted(parsed.folder) +
                      " cannot be a folder: it must lie below --into, and not be tmp, new or cur");
   }
@@ -52,10 +61,8 @@ SortingLine parse_sorting_line(const std::vector<std::string>& words) {
                      quoted(line.operands().empty() ? arguments.back() : line.operands()[0]) +
                      "; quote a folder or a pattern that has spaces");
   }
-  Conditions conditions;
+  MailConditions& conditions = parsed.conditions;
   line.apply(conditions, parsed);
-  parsed.query = conditions.compile();
-  parsed.invert = conditions.invert;
   if (!arguments.empty() && conditions.written.empty() && !conditions.since && !conditions.until &&
       !parsed.needs_score()) {
     bad_sorting_line("this line has flags, but no condition");
@@ -81,6 +88,7 @@ std::vector<SortingLine> read_sorting_file(const std::string& path) {
       }
       if (has_default) bad_sorting_line("no mail reaches this line: the default folder above takes it all");
       lines.push_back(parse_sorting_line(words));
+      lines.back().line = place.line;
       has_default = words.size() == 1;
     } catch (const Error& error) {
       throw Error(Error::Kind::syntax, error.what(), place);
@@ -90,4 +98,4 @@ std::vector<SortingLine> read_sorting_file(const std::string& path) {
   return lines;
 }
 
-}  // namespace kleene::cli::ksift
+}  // namespace kleene::cli
