@@ -6,7 +6,7 @@ foreach(header boost/iostreams/compose.hpp isa-l/igzip_lib.h archive.h)
   target_include_directories(kleene_io SYSTEM PRIVATE ${${variable}})
 endforeach()
 
-foreach(library boost_iostreams z bz2 lzma zstd)
+foreach(library boost_iostreams z bz2 lzma zstd uring)
   kleene_link_library(${library})
 endforeach()
 target_link_libraries(kleene PRIVATE ${CMAKE_DL_LIBS})

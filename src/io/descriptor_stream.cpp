@@ -8,6 +8,7 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
+#include <thread>
 
 namespace kleene::io {
 
@@ -20,27 +21,35 @@ std::size_t FileStream::read(std::span<char> buffer) {
 LiveInput::LiveInput(int descriptor) : descriptor_(descriptor), wake_(::eventfd(0, EFD_CLOEXEC)) {}
 
 std::size_t LiveInput::read(std::span<char> buffer) {
-  while (in_siding_ == 0) {
-    if (!wait_for_bytes()) return 0;
-    const bool moves = static_cast<bool>(siding_.write_end);
-    const ssize_t got =
-        moves ? ::splice(descriptor_, nullptr, siding_.write_end.get(), nullptr, buffer.size(), SPLICE_F_NONBLOCK)
-              : ::read(descriptor_, buffer.data(), buffer.size());
-    if (got < 0) {
-      if (errno == EINTR || errno == EAGAIN) continue;
-      if (!moves) throw_errno(errno);
-      siding_.write_end = OwnedDescriptor();  // plain reads may still work
-    } else if (moves && got > 0) {
-      in_siding_ = static_cast<std::size_t>(got);
-    } else {
-      note_progress(static_cast<std::size_t>(got));
-      return static_cast<std::size_t>(got);
-    }
+  if (in_siding_ > 0 || (siding_.write_end && fill_siding())) {
+    const ssize_t got = ::read(siding_.read_end.get(), buffer.data(), std::min(buffer.size(), in_siding_));
+    if (got < 0) throw_errno(errno);
+    in_siding_ -= static_cast<std::size_t>(got);
+    since_wait_ += static_cast<std::size_t>(got);
+    return static_cast<std::size_t>(got);
   }
-  const ssize_t got = ::read(siding_.read_end.get(), buffer.data(), std::min(buffer.size(), in_siding_));
-  if (got < 0) throw_errno(errno);
-  in_siding_ -= static_cast<std::size_t>(got);
-  return static_cast<std::size_t>(got);
+  while (wait_for_bytes()) {
+    const ssize_t got = ::read(descriptor_, buffer.data(), buffer.size());
+    if (got < 0 && (errno == EINTR || errno == EAGAIN)) continue;
+    if (got < 0) throw_errno(errno);
+    note_progress(static_cast<std::size_t>(got));
+    return static_cast<std::size_t>(got);
+  }
+  return 0;
+}
+
+// A reader that sleeps on the pipe makes the writer pay for waking it, on every write. So it first takes a short nap,
+// in which a busy writer gets well ahead.
+bool LiveInput::fill_siding() {
+  for (bool napped = false; !cancelled_; napped = true) {
+    const ssize_t got =
+        ::splice(descriptor_, nullptr, siding_.write_end.get(), nullptr, large_pipe_size, SPLICE_F_NONBLOCK);
+    in_siding_ = static_cast<std::size_t>(std::max<ssize_t>(got, 0));
+    if (got >= 0 || errno != EAGAIN || napped) break;
+    since_wait_ = 0;
+    std::this_thread::sleep_for(std::chrono::microseconds(50));
+  }
+  return in_siding_ > 0;
 }
 
 // A short input is not worth the system calls.
@@ -48,12 +57,15 @@ void LiveInput::note_progress(std::size_t bytes) {
   constexpr std::uint64_t busy = 128 << 10;
   const bool turns_busy = total_ < busy && total_ + bytes >= busy;
   total_ += bytes;
+  since_wait_ += bytes;
   if (!turns_busy || !enlarge_pipe(descriptor_)) return;
   siding_ = make_pipe();
   if (siding_.write_end) enlarge_pipe(siding_.write_end.get());
 }
 
-bool LiveInput::wait_for_bytes() const {
+bool LiveInput::wait_for_bytes() {
+  if (!cancelled_ && is_ready_by({})) return true;
+  since_wait_ = 0;
   // With no descriptor to spare for waking, look at the flag now and then.
   const int timeout_ms = wake_ ? -1 : 50;
   while (!cancelled_) {

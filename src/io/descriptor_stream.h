@@ -31,17 +31,21 @@ class LiveInput {
   std::size_t read(std::span<char> buffer);
   // Whether read() would return at once, by the deadline at the latest.
   [[nodiscard]] bool is_ready_by(std::chrono::steady_clock::time_point deadline) const;
+  // Whether it is long since read() had to wait.
+  [[nodiscard]] bool is_behind() const { return since_wait_ >= std::uint64_t{2} << 20; }
   // From any thread: makes a read() that waits, and all later ones, give the end.
   void cancel();
 
  private:
-  [[nodiscard]] bool wait_for_bytes() const;
+  bool wait_for_bytes();
+  bool fill_siding();
   void note_progress(std::size_t bytes);
 
   int descriptor_;
   OwnedDescriptor wake_;
   std::atomic<bool> cancelled_{false};
   std::uint64_t total_ = 0;
+  std::uint64_t since_wait_ = 0;
   // A pipe is locked while bytes are copied out of it, which stalls its writer. So the pages of a busy one are first
   // moved, without a copy, to this pipe of our own.
   Pipe siding_{OwnedDescriptor(), OwnedDescriptor()};

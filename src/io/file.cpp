@@ -52,9 +52,8 @@ Pipe make_pipe() {
 }
 
 bool enlarge_pipe(int descriptor) {
-  constexpr int wanted = 1 << 20;
   const int capacity = ::fcntl(descriptor, F_GETPIPE_SZ);
-  if (capacity >= 0 && capacity < wanted) ::fcntl(descriptor, F_SETPIPE_SZ, wanted);
+  if (capacity >= 0 && capacity < large_pipe_size) ::fcntl(descriptor, F_SETPIPE_SZ, large_pipe_size);
   return capacity >= 0;
 }
 
@@ -70,17 +69,17 @@ std::size_t read_at(int descriptor, std::span<char> buffer, std::uint64_t offset
   return filled;
 }
 
-bool short_read_is_end(int descriptor) {
+FileSystem file_system_of(int descriptor) {
   struct statfs system {};
-  if (::fstatfs(descriptor, &system) != 0) return false;
+  if (::fstatfs(descriptor, &system) != 0) return FileSystem::unknown;
   switch (static_cast<std::uint32_t>(system.f_type)) {
     case EXT4_SUPER_MAGIC:
     case XFS_SUPER_MAGIC:
-    case BTRFS_SUPER_MAGIC:
+    case BTRFS_SUPER_MAGIC: return FileSystem::asynchronous;
     case F2FS_SUPER_MAGIC:
     case TMPFS_MAGIC:
-    case OVERLAYFS_SUPER_MAGIC: return true;
-    default: return false;
+    case OVERLAYFS_SUPER_MAGIC: return FileSystem::ordinary;
+    default: return FileSystem::unknown;
   }
 }
 

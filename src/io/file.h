@@ -57,14 +57,20 @@ struct Pipe {
 
 // Both ends are invalid on failure, with errno set.
 Pipe make_pipe();
-// Raises a pipe's capacity to 1 MB if the system allows, so that its two ends take turns less often. False if the
+inline constexpr int large_pipe_size = 1 << 20;
+// Raises a pipe's capacity to that, if the system allows, so that its two ends take turns less often. False if the
 // descriptor is not a pipe.
 bool enlarge_pipe(int descriptor);
 
 // Fills the buffer, unless the file ends first.
 std::size_t read_at(int descriptor, std::span<char> buffer, std::uint64_t offset);
-// Whether the file's system is one where a short read means the end, unlike /proc or FUSE.
-bool short_read_is_end(int descriptor);
+enum class FileSystem : std::uint8_t {
+  unknown,       // may be like /proc or FUSE, where a read can be short before the end
+  ordinary,      // a short read is the end
+  asynchronous,  // that, and io_uring reads it without a thread of its own
+};
+
+FileSystem file_system_of(int descriptor);
 
 // False if the reader of a pipe has gone. Waits for a descriptor that does not block.
 bool write_all(int descriptor, std::string_view bytes);

@@ -139,14 +139,15 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
       const auto start = std::chrono::steady_clock::now();
       read(slot);
       scan(slot, worker);
-      job_.source.note_cost(slot.index, std::chrono::steady_clock::now() - start);
+      job_.source.note_cost(slot.piece, std::chrono::steady_clock::now() - start);
     });
     slot.state = Slot::State::scanned;
     return;
   }
 
-  // A stream's reader keeps reading for as long as others are free to scan. Waking one for a few lines would not pay.
-  constexpr std::size_t worth_sharing = std::size_t{32} << 10;
+  // A stream's reader keeps reading for as long as others are free to scan. If it keeps up with the writer alone,
+  // waking one
+  // would only take a core from that writer.
   for (bool shared = true; shared && can_load();) {
     Slot& slot = claim();
     bool more = false;
@@ -157,7 +158,7 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
     slot.state = slot.fault ? Slot::State::scanned : Slot::State::loaded;
     if (slot.fault) return;
     ++ready_;
-    shared = more && slot.piece.text.size() >= worth_sharing && crew_.recruit(lock);
+    shared = more && job_.source.is_behind() && crew_.recruit(lock);
   }
 }
 
@@ -203,7 +204,7 @@ void ChunkLoop::order(Lock& lock, Slot& slot, unsigned worker) {
       }
       if (job_.progress != nullptr) job_.progress->bytes += chunk.text.size();
       verdict = slot.task->order(chunk, worker, job_.lane);
-      if (owns_lane && !verdict.format) job_.lane.flush();
+      if (owns_lane && !verdict.format) flush_lane();
     });
     if (owns_lane) note_lane();
   }
@@ -228,11 +229,12 @@ void ChunkLoop::format(Lock& lock, Slot& slot, unsigned worker) {
 void ChunkLoop::retire(Lock& lock) {
   Slot& slot = *flight_.front();
   slot.state = Slot::State::busy;
-  if (is_wanted(slot) && !slot.empty()) {
+  if (is_wanted(slot) && has_formatted_ && (!slot.empty() || job_.lane.needs_flush())) {
     if (ready_ > 0 || can_load()) crew_.recruit(lock);
     attempt(lock, slot, [&] {
       job_.source.verify();
       job_.lane.pass(slot.view());
+      flush_lane();
     });
     note_lane();
   }
@@ -260,6 +262,11 @@ void ChunkLoop::wait_until_oldest(const Slot& slot) {
 void ChunkLoop::end_before(std::uint64_t index) {
   end_index_ = std::min(end_index_, index);
   job_.source.cancel();
+}
+
+void ChunkLoop::flush_lane() {
+  if (count_) return job_.lane.flush();
+  job_.lane.drain();  // the next chunk of a stream may be long in coming
 }
 
 void ChunkLoop::note_lane() { lane_is_full_ = job_.lane.size() >= crew_.output_allowance(); }

@@ -89,6 +89,7 @@ class ChunkLoop {
   void retire(Lock& lock);
   void wait_until_oldest(const Slot& slot);
   void end_before(std::uint64_t index);
+  void flush_lane();
   void note_lane();
   [[nodiscard]] bool is_wanted(const Slot& slot) const { return slot.index < end_index_ && !crew_.stopped(); }
 

@@ -43,8 +43,10 @@ class ChunkSource {
   // only one very long line is in memory at a time.
   virtual bool load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) = 0;
 
+  // Just after a load: whether bytes come faster than they are taken.
+  [[nodiscard]] virtual bool is_behind() const { return true; }
   // How long a chunk took to load and scan.
-  virtual void note_cost(std::uint64_t /*index*/, std::chrono::nanoseconds /*cost*/) {}
+  virtual void note_cost(const Piece& /*piece*/, std::chrono::nanoseconds /*cost*/) {}
   // Throws Error if the loaded bytes have since been lost.
   virtual void verify() const {}
   // From any thread: ends a load that is waiting for input.

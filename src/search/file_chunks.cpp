@@ -28,13 +28,17 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
   if (mapping == Mapping::always || (mapping == Mapping::automatic && large)) {
     mapped_ = io::MappedFile::map(descriptor, extent.size);
     on_trial_ = mapped_ && mapping == Mapping::automatic && !cutting.whole;
-    prefers_map_ = mapped_ && !on_trial_;
   }
 }
 
 bool FileChunks::is_mapped(std::uint64_t index) const {
-  if (on_trial_ && index < first_trial + 2 * trial_chunks) return index >= first_trial + trial_chunks;
-  return prefers_map_.load(std::memory_order_relaxed);
+  if (!on_trial_) return mapped_ != nullptr;
+  // The trial comes once the automata are built and the buffers warm. Reading, the safer way, always keeps a chance.
+  constexpr std::uint64_t period = 32;
+  if (index <= period || index % period == 0) return false;
+  if (index <= period + 2) return true;
+  // The margin stands for the cost of unmapping.
+  return map_cost_.load(std::memory_order_relaxed) / 4 < read_cost_.load(std::memory_order_relaxed) / 5;
 }
 
 bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) {
@@ -48,7 +52,7 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
     mapped_->prefault(begin, end - begin);
     // Pages well behind are dropped in bulk, which keeps the page tables small and spares a long, serial unmapping.
     constexpr std::uint64_t stretch = 64;
-    if (index % stretch == 0 && index >= 3 * stretch)
+    if (index % stretch == 1 && index > 3 * stretch)
       mapped_->evict(begin - 3 * stretch * cutting_.chunk_size, stretch * cutting_.chunk_size);
   }
   std::string_view bytes = fetch(piece, begin, end + usual_overhang, 0, wait_until_alone);
@@ -88,15 +92,10 @@ std::string_view FileChunks::fetch(Piece& piece, std::uint64_t begin, std::uint6
   return {piece.buffer.data(), size};
 }
 
-void FileChunks::note_cost(std::uint64_t index, std::chrono::nanoseconds cost) {
-  if (!on_trial_ || index < first_trial || index - first_trial >= trial_costs_.size()) return;
-  trial_costs_[index - first_trial] = cost.count();
-  if (++trials_done_ < trial_costs_.size()) return;
-  const auto least_from = [&](std::size_t first) {
-    return std::min_element(trial_costs_.begin() + first, trial_costs_.begin() + first + trial_chunks)->load();
-  };
-  // The margin stands for the cost of unmapping.
-  prefers_map_ = least_from(trial_chunks) * 5 < least_from(0) * 4;
+void FileChunks::note_cost(const Piece& piece, std::chrono::nanoseconds cost) {
+  if (!on_trial_ || piece.text.size() < cutting_.chunk_size / 2) return;
+  std::atomic<std::int64_t>& least = piece.is_mapped ? map_cost_ : read_cost_;
+  if (cost.count() < least.load(std::memory_order_relaxed)) least.store(cost.count(), std::memory_order_relaxed);
 }
 
 void FileChunks::verify() const {

@@ -2,7 +2,6 @@
 // blocks, and a chunk runs from the first line end in its block to the first one past it.
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <memory>
 
@@ -26,7 +25,7 @@ class FileChunks final : public ChunkSource {
 
   [[nodiscard]] std::optional<std::uint64_t> count() const override { return count_; }
   bool load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) override;
-  void note_cost(std::uint64_t index, std::chrono::nanoseconds cost) override;
+  void note_cost(const Piece& piece, std::chrono::nanoseconds cost) override;
   void verify() const override;
 
  private:
@@ -44,12 +43,10 @@ class FileChunks final : public ChunkSource {
   std::uint64_t count_ = 1;
 
   std::unique_ptr<io::MappedFile> mapped_;
-  // Which is faster differs from host to host, so the first chunks of a large file are timed each way.
-  static constexpr std::uint64_t trial_chunks = 3;
-  static constexpr std::uint64_t first_trial = 8;  // by when the automata are built
-  std::array<std::atomic<std::int64_t>, 2 * trial_chunks> trial_costs_{};
-  std::atomic<std::uint64_t> trials_done_{0};
-  std::atomic<bool> prefers_map_{false};
+  // Which is faster differs tenfold from host to host, so the chunks of a large file are timed each way. These are the
+  // least times so far, in nanoseconds: a chunk may be slow for many reasons, but not fast.
+  std::atomic<std::int64_t> read_cost_{INT64_MAX};
+  std::atomic<std::int64_t> map_cost_{INT64_MAX};
   bool on_trial_ = false;
 };
 

@@ -38,6 +38,7 @@ std::string_view peek_head(io::PeekStream& stream, const io::LiveInput* live, co
 
 void InputReader::read_batch(const Items& batch, Lane& lane) {
   lane_ = &lane;
+  prefetcher_.start(batch);
   std::uint64_t files = 0;
   for (const Item& item : batch) {
     if (lane.is_last()) break;
@@ -56,24 +57,32 @@ void InputReader::read_batch(const Items& batch, Lane& lane) {
 
 void InputReader::read_entries(const Item& item) {
   const walk::Directory& directory = *item.directory;
-  std::optional<bool> short_read_is_end;  // asked once, where that saves several reads
-  if (item.entries.size() < 3) short_read_is_end = false;
   path_ = directory.prefix();
   for (const walk::Entry& entry : item.entries) {
     if (lane_->is_last()) return;
     path_.resize(directory.prefix().size());
     path_.append(entry.name);
     guard({path_, true}, [&] {
+      if (const auto text = prefetcher_.take(entry); text && read_prefetched(*text)) return;
       const io::OwnedDescriptor descriptor = open([&] { return directory.open(entry); });
       if (!descriptor) return;
-      Opened file{descriptor.get(), entry.kind == walk::Entry::Kind::device};
-      if (!entry.is_link && !file.is_live) {
-        if (!short_read_is_end) short_read_is_end = io::short_read_is_end(file.descriptor);
-        file.short_read_is_end = *short_read_is_end;
-      }
+      Opened file{.descriptor = descriptor.get(),
+                  .is_live = entry.kind == walk::Entry::Kind::device,
+                  .short_read_is_end = item.file_system != io::FileSystem::unknown && !entry.is_link};
       read_opened(file);
     });
   }
+}
+
+// False if the file is not plain text after all, and must be opened.
+bool InputReader::read_prefetched(std::string_view text) {
+  if (needs_decoding(text)) return false;
+  const NulRule nuls = nul_rule(text, options_, reading_.plan.terminator);
+  if (nuls.found) return skips_as_binary(nuls, text);
+  input_.size = text.size();
+  const std::size_t first = bom_size(text, options_);
+  run_small(text.substr(first), first);
+  return true;
 }
 
 void InputReader::read_named(const Item& item) {
@@ -83,7 +92,7 @@ void InputReader::read_named(const Item& item) {
     // Reading these takes their bytes away, and opening one may wait.
     if (item.status.kind == FileKind::other) {
       lane_->wait_for_turn();
-      lane_->flush();
+      lane_->drain();
     }
     io::OwnedDescriptor descriptor;
     if (!is_standard_input) {
@@ -149,6 +158,7 @@ void InputReader::read_opened(Opened& file) {
 
   if (!options_.preprocessor.empty() && !file.is_standard_input &&
       (!options_.preprocesses || options_.preprocesses(input_.path))) {
+    lane_->drain();
     io::Preprocessor preprocessor(options_.preprocessor, std::string(input_.path), file.descriptor);
     io::LiveInput output(preprocessor.output());
     read_stream(std::make_unique<io::LiveStream>(output), nullptr);
@@ -219,7 +229,7 @@ void InputReader::read_plain(Opened& file, std::uint64_t origin) {
 
 void InputReader::read_live(int descriptor) {
   lane_->wait_for_turn();
-  lane_->flush();
+  lane_->drain();
   io::LiveInput live(descriptor);
   read_stream(std::make_unique<io::LiveStream>(live), &live);
 }

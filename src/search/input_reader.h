@@ -8,6 +8,7 @@
 #include "io/descriptor_stream.h"
 #include "search/chunk_loop.h"
 #include "search/file_chunks.h"
+#include "search/prefetcher.h"
 #include "search/traversal.h"
 
 namespace kleene::search {
@@ -20,13 +21,18 @@ struct Reading {
   std::size_t chunk_size;
   std::optional<io::FileStatus> own_output;
   Progress* progress;
+  bool batches_reads;
 };
 
-// Each worker has one. A small file takes it three system calls, no lock and no allocation.
+// Each worker has one. A small file takes it at most three system calls, no lock and no allocation.
 class InputReader {
  public:
   InputReader(const Reading& reading, unsigned worker, std::unique_ptr<InputHandler> handler)
-      : reading_(reading), options_(reading.options), worker_(worker), handler_(std::move(handler)) {}
+      : reading_(reading),
+        options_(reading.options),
+        worker_(worker),
+        handler_(std::move(handler)),
+        prefetcher_(reading.batches_reads, reading.own_output) {}
 
   // Trouble with an input is reported to the lane.
   void read_batch(const Items& batch, Lane& lane);
@@ -46,6 +52,7 @@ class InputReader {
 
   void read_entries(const Item& item);
   void read_named(const Item& item);
+  bool read_prefetched(std::string_view text);
   io::OwnedDescriptor open(FunctionRef<int()> attempt);
   void guard(Input input, FunctionRef<void()> read);
   void read_opened(Opened& file);
@@ -70,6 +77,7 @@ class InputReader {
   unsigned worker_;
   std::unique_ptr<InputHandler> handler_;
   std::unique_ptr<ChunkTask> small_task_;
+  Prefetcher prefetcher_;
   io::Buffer head_;
   std::string path_;
   InputSummary summary_;

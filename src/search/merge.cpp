@@ -18,7 +18,7 @@ void Lane::wait_for_turn() {
 
 void Lane::pass(std::string_view bytes) {
   if (!is_first()) return append(bytes);
-  flush();
+  if (!empty() || !problems_.empty()) flush();
   merge_.send(bytes);
   sent_ += bytes.size();
 }
@@ -37,6 +37,13 @@ void Lane::flush() {
   problems_.clear();
   leading_separator_ = 0;
 }
+
+void Lane::drain() {
+  flush();
+  if (is_first()) merge_.write_gathered();
+}
+
+bool Lane::needs_flush() const { return is_first() && !(empty() && problems_.empty() && merge_.gathered_.empty()); }
 
 // Twice the allowance, because a large input stops taking chunks at the allowance, and those in flight still land.
 void Lane::spill(std::size_t size) {
@@ -70,7 +77,7 @@ void Merge::close(Lock& lock, Lane& lane) {
     Lane& first = *lanes_.front();
     first.is_first_.store(true, std::memory_order_release);
     if (!first.is_closed_) break;
-    if (!first.empty() || !first.problems_.empty()) {
+    if (first.needs_flush()) {
       const Unlocked unlocked(lock);
       first.flush();
     }
@@ -96,12 +103,37 @@ void Merge::call_sink(Call call) {
 }
 
 void Merge::send(std::string_view bytes) {
-  if (bytes.empty()) return;
-  has_written_ = true;
+  if (crew_.stopped()) throw Cancelled{};
+  constexpr std::size_t worth_a_write = std::size_t{128} << 10;
+  constexpr std::chrono::milliseconds longest_delay{2};
+  has_written_ |= !bytes.empty();
+  if (bytes.size() >= worth_a_write) {
+    write_gathered();
+    return write(bytes);
+  }
+  gathered_.append(bytes);
+  if (gathered_.empty()) return;
+  if (gathered_.size() >= 2 * worth_a_write || std::chrono::steady_clock::now() - last_write_ >= longest_delay)
+    write_gathered();
+}
+
+void Merge::write(std::string_view bytes) {
   call_sink([&] { return sink_.write(bytes); });
+  last_write_ = std::chrono::steady_clock::now();
+}
+
+void Merge::write_gathered() {
+  const std::string_view bytes = gathered_.view();
+  gathered_.clear();
+  if (!bytes.empty()) write(bytes);
+}
+
+void Merge::finish() {
+  if (!gathered_.empty()) sink_.write(gathered_.view());
 }
 
 void Merge::send(const Problem& problem) {
+  write_gathered();
   call_sink([&] {
     if (problem.is_error()) ++errors_;
     sink_.report(problem);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <atomic>
+#include <chrono>
 #include <cstdint>
 #include <deque>
 #include <memory>
@@ -28,8 +29,12 @@ class Lane final : public Output {
 
   // As append(), but the first lane sends the bytes at once, with no copy.
   void pass(std::string_view bytes);
-  // Sends what is held, if this lane is first.
+  // Sends what is held, if this lane is first. The merge may keep it for a moment, until a later flush().
   void flush();
+  // As flush(), but nothing is kept. For a worker that may now have to wait for its input.
+  void drain();
+  // Whether flush() has anything to do.
+  [[nodiscard]] bool needs_flush() const;
 
   [[nodiscard]] std::uint64_t rank() const { return rank_; }
   [[nodiscard]] bool is_first() const { return is_first_.load(std::memory_order_acquire); }
@@ -66,7 +71,8 @@ class Merge {
   // If the lane is first, sends it and the closed ones behind it.
   void close(Lock& lock, Lane& lane);
 
-  // Once the workers are done.
+  // These two once the workers are done.
+  void finish();
   [[nodiscard]] std::uint64_t errors() const { return errors_; }
 
  private:
@@ -74,6 +80,8 @@ class Merge {
   // For the first lane. They throw Cancelled if the sink fails, or wants no more.
   void send(std::string_view bytes);
   void send(const Problem& problem);
+  void write(std::string_view bytes);
+  void write_gathered();
   template <typename Call>
   void call_sink(Call call);
 
@@ -86,6 +94,9 @@ class Merge {
   bool ending_ = false;   // a lane has asked to be the last
   // These belong to the first lane.
   bool has_written_ = false;
+  // Each write wakes the reader of a pipe, so results that come thick and fast are gathered into fewer.
+  io::OutputBuffer gathered_;
+  std::chrono::steady_clock::time_point last_write_;
   std::uint64_t errors_ = 0;
 };
 

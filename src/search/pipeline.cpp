@@ -30,6 +30,11 @@ std::optional<io::FileStatus> own_output_of(const Sink& sink, const Plan& plan) 
   return status && status->kind == io::FileStatus::Kind::regular ? status : std::nullopt;
 }
 
+bool batches_reads(const InputOptions& options, const Plan& plan) {
+  const char* setting = std::getenv("KLEENE_IO_URING");
+  return !plan.names_only && options.preprocessor.empty() && (setting == nullptr || std::string_view(setting) != "0");
+}
+
 class Pipeline {
  public:
   Pipeline(const InputOptions& options, const Plan& plan,
@@ -39,10 +44,17 @@ class Pipeline {
         traversal_(options),
         merge_(crew_, sink),
         loops_(crew_),
-        reading_{options, plan, loops_, chunk_size_for(options), own_output_of(sink, plan), sink.progress()} {}
+        reading_{options,
+                 plan,
+                 loops_,
+                 chunk_size_for(options),
+                 own_output_of(sink, plan),
+                 sink.progress(),
+                 batches_reads(options, plan)} {}
 
   InputSummary run() {
     crew_.run();
+    merge_.finish();
     InputSummary summary{.errors = merge_.errors(), .skipped = traversal_.skipped()};
     readers_.for_each([&](const InputReader& reader) {
       summary.skipped_binary += reader.summary().skipped_binary;

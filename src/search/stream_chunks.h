@@ -18,6 +18,7 @@ class StreamChunks final : public ChunkSource {
 
   [[nodiscard]] std::optional<std::uint64_t> count() const override { return std::nullopt; }
   bool load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) override;
+  [[nodiscard]] bool is_behind() const override { return live_ == nullptr || live_->is_behind(); }
   void cancel() override;
 
  private:

@@ -25,11 +25,13 @@ void add_entries(const walk::DirectoryPtr& directory, Items& items) {
   for (const walk::Problem& problem : directory->problems()) {
     items.push_back({.kind = Item::Kind::problem, .problem = problem_of(problem)});
   }
+  const io::FileSystem system =
+      directory->descriptor() < 0 ? io::FileSystem::unknown : io::file_system_of(directory->descriptor());
   const auto is_directory = [](const walk::Entry& entry) { return entry.kind == walk::Entry::Kind::directory; };
   for (std::span<const walk::Entry> rest = directory->entries(); !rest.empty();) {
     const auto files = static_cast<std::size_t>(std::ranges::find_if(rest, is_directory) - rest.begin());
     const std::size_t count = std::max<std::size_t>(files, 1);
-    items.push_back({files > 0 ? Item::Kind::files : Item::Kind::child, directory, rest.first(count)});
+    items.push_back({files > 0 ? Item::Kind::files : Item::Kind::child, directory, rest.first(count), system});
     rest = rest.subspan(count);
   }
 }
@@ -68,7 +70,7 @@ bool Traversal::take(const Lock& /*lock*/, unsigned workers, Items& batch) {
     Item& item = ahead_.front();
     std::size_t weight = std::max<std::size_t>(item.entries.size(), 1 + item.status.size / (16 << 10));
     if (item.entries.size() > room) {
-      batch.push_back({Item::Kind::files, item.directory, item.entries.first(room)});
+      batch.push_back({Item::Kind::files, item.directory, item.entries.first(room), item.file_system});
       item.entries = item.entries.subspan(room);
     } else {
       batch.splice(batch.end(), ahead_, ahead_.begin());
@@ -148,7 +150,8 @@ void Traversal::sort() {
     Item item = std::move(ahead_.front());
     ahead_.pop_front();
     if (item.kind == Item::Kind::files) {
-      for (const walk::Entry& entry : item.entries) add({Item::Kind::files, item.directory, {&entry, 1}});
+      for (const walk::Entry& entry : item.entries)
+        add({Item::Kind::files, item.directory, {&entry, 1}, item.file_system});
     } else if (item.is_ready()) {
       add(std::move(item));
     } else {

@@ -18,6 +18,7 @@ struct Entry {
   std::string_view name;  // NUL-terminated; lives as long as its Directory
   Kind kind = Kind::file;
   bool is_link = false;
+  std::uint64_t inode = 0;  // as the listing has it
 };
 
 enum class SkipReason : std::uint8_t {
@@ -74,6 +75,9 @@ class Directory {
   // Opens one of entries() for reading, however long its path. Gives a descriptor that the caller closes, or -1 with
   // errno set. A file that has turned into a FIFO does not block.
   [[nodiscard]] virtual int open(const Entry& entry) const = 0;
+
+  // For opening entries by name, while this lives; -1 if it is one of those that are not kept open.
+  [[nodiscard]] virtual int descriptor() const = 0;
 
  protected:
   std::string prefix_;

@@ -11,6 +11,7 @@
 #include <climits>
 #include <cstddef>
 #include <cstdlib>
+#include <cstring>
 #include <utility>
 
 #include "io/file.h"
@@ -137,6 +138,8 @@ class ListedDirectory final : public Directory {
     return open_at(anchor_ != nullptr ? anchor_->handle_.get() : AT_FDCWD, path.c_str(), flags);
   }
 
+  [[nodiscard]] int descriptor() const override { return handle_.get(); }
+
  private:
   [[nodiscard]] std::string own_path() const {
     return prefix_.empty() ? "." : prefix_.substr(0, std::max<std::size_t>(prefix_.size() - 1, 1));
@@ -186,14 +189,15 @@ class ListedDirectory final : public Directory {
         if (errno != ENOENT) report_errno();  // ENOENT: it was removed after it was opened
         break;
       }
-      if (names_.empty()) names_.reserve(static_cast<std::size_t>(size) / 2);
+      if (names_.empty()) names_.reserve(static_cast<std::size_t>(size));
       for (const char* record = buffer.data(); record < buffer.data() + size;) {
         const std::string_view name = record + offsetof(dirent64, d_name);
         const char type = record[offsetof(dirent64, d_type)];
+        const char* inode = record + offsetof(dirent64, d_ino);
         record += *reinterpret_cast<const unsigned short*>(record + offsetof(dirent64, d_reclen));
         if (name.empty() || name == "." || name == "..") continue;
         if (name.front() == '.') markers.notice(name);
-        names_.push_back(type);
+        names_.append(inode, sizeof(Entry::inode)).push_back(type);
         names_.append(name.data(), name.size() + 1);
         ++name_count_;
       }
@@ -206,7 +210,9 @@ class ListedDirectory final : public Directory {
     const std::size_t relative_size = relative.size();
     entries_.reserve(name_count_);
     for (const char* record = names_.data(); record < names_.data() + names_.size();) {
-      Entry entry{.name = record + 1};
+      Entry entry{.name = record + sizeof(Entry::inode) + 1};
+      std::memcpy(&entry.inode, record, sizeof entry.inode);
+      record += sizeof entry.inode;
       const unsigned type = resolve_type(descriptor, static_cast<unsigned char>(*record), entry);
       record += entry.name.size() + 2;
       absolute.erase(absolute_size).append(entry.name);
@@ -259,7 +265,7 @@ class ListedDirectory final : public Directory {
   dev_t device_ = 0;
   ino_t inode_ = 0;
   IgnoreScope scope_;
-  std::string names_;  // for each entry, its d_type, its name and a NUL
+  std::string names_;  // for each entry, its d_ino, its d_type, its name and a NUL
   std::size_t name_count_ = 0;
   std::string absolute_root_;  // these two only in a root
   std::string relative_root_;

@@ -33,11 +33,11 @@ TEST(Pipeline, OutputFarPastWhatMayBeHeldKeepsItsOrder) {
 
 TEST(Pipeline, ASinkCanStopIt) {
   Scratch scratch;
-  for (const char* name : {"a", "b", "c"}) scratch.write(name, repeated("k\n", 5000));
+  for (const char* name : {"a", "b", "c"}) scratch.write(name, repeated("k\n", 50'000));
   Recorder sink;
   int writes = 0;
   sink.after_write = [&] { return ++writes < 3; };
-  search(engine::Pattern({"k"}), over(scratch.root(), 4, 100), tracing(), sink);
+  search(engine::Pattern({"k"}), over(scratch.root(), 4, 1000), tracing(), sink);
   EXPECT_EQ(writes, 3);
   EXPECT_TRUE(trace("k", over(scratch.root())).starts_with(sink.text));
 }

@@ -19,7 +19,9 @@ constexpr Note standard_notes[] = {
     {"Environment",
      "KGREP_CONFIG_PATH  a file of default flags, one a line; else ~/.config/kgrep/config\n"
      "NO_COLOR           if not empty, no colour unless --color=always\n"
-     "KLEENE_ISA         forces an instruction set: avx512, avx2, ssse3, neon or portable"},
+     "KLEENE_ISA         forces an instruction set: avx512, avx2, ssse3, neon or portable\n"
+     "KLEENE_IO_URING    0 reads the files of a tree with plain system calls\n"
+     "KLEENE_CHUNK_SIZE  how many bytes a thread takes at a time; the results are the same"},
     status_note,
 };
 

@@ -1,0 +1,35 @@
+// Reads the small files of a batch a few at a time, ahead of their turn. Any other file is left to the ordinary way,
+// which also finds the words for what is wrong with it.
+#pragma once
+
+#include <array>
+#include <memory>
+#include <optional>
+#include <string_view>
+#include <vector>
+
+#include "io/batch_reader.h"
+#include "search/traversal.h"
+
+namespace kleene::search {
+
+// Each worker has one.
+class Prefetcher {
+ public:
+  Prefetcher(bool enabled, const std::optional<io::FileStatus>& own_output)
+      : enabled_(enabled), own_output_(own_output) {}
+
+  void start(const Items& batch);
+  // To be called for each entry of the batch, in order. The whole file, valid until the next call, or nothing.
+  std::optional<std::string_view> take(const walk::Entry& entry);
+
+ private:
+  bool enabled_;
+  const std::optional<io::FileStatus>& own_output_;
+  std::unique_ptr<io::BatchReader> reader_;
+  std::size_t files_seen_ = 0;
+  std::vector<io::BatchReader::Request> requests_;
+  std::size_t next_ = 0;
+};
+
+}  // namespace kleene::search
