@@ -147,7 +147,8 @@ std::size_t HashedFilter::list_samples(const Byte* text, std::size_t words, std:
   for (std::size_t i = count; i-- > 0;) {
     const std::uint16_t first = positions[i];
 #pragma GCC unroll 4
-    for (std::size_t start = 0; start < Stride; ++start) positions[i * Stride + start] = static_cast<std::uint16_t>(first + start);
+    for (std::size_t start = 0; start < Stride; ++start)
+      positions[i * Stride + start] = static_cast<std::uint16_t>(first + start);
   }
   return count * Stride;
 }

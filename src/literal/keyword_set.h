@@ -36,9 +36,9 @@ class KeywordSet {
 
   // One thread's record of its scans.
   struct Effort {
-    std::size_t cycles = 0;  // a rough count, which only grows
-    std::size_t debt = 0;    // comparing in vain, beyond what the machine would have cost
-    bool use_machine = false;
+    std::size_t cycles = 0;         // a rough count, which only grows
+    std::size_t debt = 0;           // comparing in vain, beyond what the machine would have cost
+    std::size_t machine_bytes = 0;  // how much text the machine takes before the filters get another turn
   };
 
   KeywordSet(KeywordList list, const Options& options);
@@ -53,7 +53,7 @@ class KeywordSet {
   template <typename Found>
   void scan(std::string_view text, Effort& effort, Found&& found) const {
     std::size_t from = 0;
-    if (!effort.use_machine && !filters_.empty()) from = scan_filtered(text, effort, found);
+    if (effort.machine_bytes == 0 && !filters_.empty()) from = scan_filtered(text, effort, found);
     if (from < text.size() && list_.size() > 0) scan_machine(text, from, effort, found);
   }
 
@@ -87,7 +87,7 @@ class KeywordSet {
             resume = std::max(resume, found(id, Span{begin, begin + list_.length(id)}));
             return at >= resume;
           };
-          effort.cycles += 25;
+          work += 25;
           for (std::size_t i = 0; i < filters_.size() && at >= resume; ++i) {
             if ((marks[i][word] & bits & -bits) == 0) continue;
             std::visit([&](const auto& filter) { filter.candidates(text, at, work, attempt); }, filters_[i]);
@@ -105,13 +105,17 @@ class KeywordSet {
   bool settle(std::size_t bytes, std::size_t work, Effort& effort) const {
     effort.cycles += work + static_cast<std::size_t>(cost_ * static_cast<double>(bytes));
     effort.debt = std::max(effort.debt + work, bytes * machine_cycles) - bytes * machine_cycles;
-    return effort.use_machine = effort.debt > machine_price_;
+    if (effort.debt <= machine_price_) return false;
+    effort.debt = machine_price_;
+    effort.machine_bytes = std::size_t{4} << 20;
+    return true;
   }
 
   template <typename Found>
   void scan_machine(std::string_view text, std::size_t at, Effort& effort, Found& found) const {
     const KeywordFsm& fsm = machine_.get([&] { return build_keyword_fsm(list_); });
     effort.cycles += (text.size() - at) * machine_cycles;
+    effort.machine_bytes -= std::min(effort.machine_bytes, text.size() - at);
     for (KeywordFsm::State state = KeywordFsm::root; at < text.size();) {
       state = fsm.next(state, static_cast<Byte>(text[at++]));
       std::size_t resume = 0;

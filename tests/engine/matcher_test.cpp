@@ -1,0 +1,136 @@
+// What the differential tests cannot see: errors, limits, plans, sharing, and inputs long enough to switch strategies.
+
+#include "engine/matcher.h"
+
+#include <gmock/gmock.h>
+
+#include <random>
+#include <string>
+#include <thread>
+
+#include "engine/cost_tracker.h"
+
+namespace kleene::engine {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+std::vector<Span> all_matches(const Pattern& pattern, std::string_view text) {
+  std::vector<Span> matches;
+  Matcher(pattern).find_all(text, [&](Span match) {
+    matches.push_back(match);
+    return true;
+  });
+  return matches;
+}
+
+std::string random_lines(std::string_view letters, std::size_t count, std::size_t length) {
+  std::mt19937 random(1);
+  std::string text;
+  for (std::size_t at = 1; at <= count * (length + 1); ++at) {
+    text += at % (length + 1) == 0 ? '\n' : letters[random() % letters.size()];
+  }
+  return text;
+}
+
+TEST(Pattern, ListsEveryBadRuleAndKeepsTheNumbers) {
+  const std::vector<Rule> rules{{"a("}, {"b+"}, {"c{2,1}"}, {"d"}};
+  std::vector<RuleError> rejected;
+  Matcher matcher{Pattern(rules, {}, &rejected)};
+  ASSERT_EQ(rejected.size(), 2);
+  EXPECT_EQ(rejected[0].rule, 0);
+  EXPECT_EQ(rejected[1].rule, 2);
+  std::vector<std::uint32_t> matching;
+  matcher.matching_rules("a( b cc d\n", matching);
+  EXPECT_THAT(matching, ElementsAre(1, 3));
+  EXPECT_FALSE(matcher.rule(0).is_match("a(\n"));
+}
+
+TEST(Pattern, ThrowsTheFirstBadRuleWithItsNumber) {
+  try {
+    const Pattern pattern(std::vector<Rule>{{"fine+"}, {"(a{2000}){2000}"}}, {.max_nfa_states = 100'000});
+    FAIL();
+  } catch (const Error& error) {
+    EXPECT_EQ(error.kind(), Error::Kind::limit);
+    EXPECT_EQ(error.place().line, 2);
+  }
+}
+
+TEST(Pattern, ExplainsItsPlan) {
+  EXPECT_THAT(Pattern({"needle"}).explain(), HasSubstr("rare-byte probes"));
+  EXPECT_THAT(Pattern({"Milton|Chaucer"}).explain(), HasSubstr("Teddy"));
+  EXPECT_THAT(Pattern({"[A-Z][a-z]+[0-9]"}).explain(), HasSubstr("bit-parallel"));
+  EXPECT_THAT(Pattern({"[a-q][^u-z]{23}x"}).explain(), HasSubstr("over budget"));
+  EXPECT_THAT(Pattern({R"((a)b\1)"}).explain(), HasSubstr("PCRE2"));
+  // Nothing yet, "a", "ab", and a match.
+  EXPECT_THAT(Pattern({"(a|b)*abb"}).explain(), HasSubstr(" 4 after minimization"));
+}
+
+TEST(Matcher, ReportsPcresLimitAndStaysUsable) {
+  Matcher matcher{Pattern({R"(^(a+)+\1(?=b))"}, {.pcre_match_limit = 1000})};
+  EXPECT_THROW(matcher.is_match(std::string(40, 'a') + "cb\n"), Error);
+  EXPECT_TRUE(matcher.is_match("aab\n"));
+}
+
+TEST(Matcher, StopsAtTheLimitOfLines) {
+  std::vector<Span> lines;
+  Matcher(Pattern({"a+"})).select_lines("a\nb\na\na", lines, 2);
+  EXPECT_THAT(lines, ElementsAre(Span{0, 2}, Span{4, 6}));
+}
+
+// Rescanning the rest of the line for each match would take minutes here.
+TEST(Matcher, FindsManyShortMatchesOnOneLongLine) {
+  const std::string line(300'000, 'a');
+  for (const auto dialect : {syntax::Dialect::standard, syntax::Dialect::extended}) {
+    EXPECT_EQ(all_matches(Pattern({"a.*b|a", {dialect}}), line).size(), line.size());
+    EXPECT_EQ(all_matches(Pattern({"(aaa)*b|a", {dialect}}), line).size(), line.size());
+  }
+  EXPECT_THAT(all_matches(Pattern({"(aaa)*b|a"}), std::string(3001, 'a') + 'b'),
+              ElementsAre(Span{0, 1}, Span{1, 3002}));
+}
+
+TEST(Matcher, CountsRightlyWhileItsCacheThrashes) {
+  const std::string text = random_lines("ab", 3000, 60);
+  std::size_t expected = 0;
+  for (std::size_t end = 60; end < text.size(); end += 61) expected += static_cast<std::size_t>(text[end - 21] == 'a');
+  for (const Strategy strategy : {Strategy::automatic, Strategy::dfa_lanes}) {
+    Matcher matcher{Pattern({"^(a|b|cd)*a[ab]{20}$"}, {.dfa_cache_bytes = 16'000, .strategy = strategy})};
+    for (int pass = 0; pass < 3; ++pass) EXPECT_EQ(matcher.count_lines(text), expected);
+  }
+}
+
+// Enough text to drop the prefilter, to minimize, and for rule sets to unite, while the threads share the building.
+TEST(Matcher, ThreadsShareAPatternAsItChangesStrategy) {
+  const std::string text = random_lines("xyz", 4000, 50);
+  std::vector<std::string> sources{"^x(y|zz)*z.*xyz.*y$"};
+  for (int i = 0; i < 300; ++i) sources.push_back("xyz.*never" + std::to_string(i) + "|xyz[0-9]");
+  std::vector<Rule> rules(sources.size());
+  std::transform(sources.begin(), sources.end(), rules.begin(), [](const std::string& each) { return Rule{each}; });
+  const std::size_t expected = Matcher(Pattern(rules.front(), {.strategy = Strategy::bitset_nfa})).count_lines(text);
+  ASSERT_GT(expected, 0);
+  for (const std::size_t count : {std::size_t{1}, rules.size()}) {
+    const Pattern pattern(std::span<const Rule>(rules.data(), count), {.threads = 2});
+    const auto count_often = [&] {
+      Matcher matcher(pattern);
+      for (int pass = 0; pass < (count == 1 ? 25 : 2); ++pass) EXPECT_EQ(matcher.count_lines(text), expected);
+    };
+    const std::jthread other(count_often);
+    count_often();
+  }
+}
+
+TEST(CostTracker, LeavesAMethodThatStopsPayingAndTriesItAgainLater) {
+  constexpr std::size_t chunk = 256 << 10;
+  CostTracker tracker({0.1, 1});
+  EXPECT_EQ(tracker.current(), 0);
+  tracker.record(chunk, 5 * chunk);
+  EXPECT_EQ(tracker.current(), 1);
+  std::size_t chunks = 0;
+  for (; tracker.current() == 1 && chunks < 100; ++chunks) tracker.record(chunk, chunk);
+  EXPECT_GT(chunks, 4);
+  EXPECT_LT(chunks, 100);
+}
+
+}  // namespace
+}  // namespace kleene::engine
