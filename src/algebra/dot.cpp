@@ -48,7 +48,9 @@ std::string edge_caption(const Automaton::Edge& edge) {
   for (std::size_t at = 0; (at = label.find("\\x20", at)) != std::string::npos; ++at) {
     if (at == 0 || label[at - 1] != '\\') label.replace(at, 4, "␣");
   }
-  label = label == "[␣]" ? "␣" : abridged(label);
+  // Alone beside an arrow, these would be taken for specks.
+  const bool is_tiny = label.size() == 1 && std::string_view(".,:;\"'`_-").find(label[0]) != std::string_view::npos;
+  label = label == "[␣]" ? "space" : is_tiny ? "[" + label + "]" : abridged(label);
   return edge.output.empty() ? label : label + " / " + shown_text(edge.output);
 }
 

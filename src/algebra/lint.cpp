@@ -27,7 +27,8 @@ bool starts_anchored(const syntax::Node& node, bool multiline) {
 // The texts that a clause holds for; more of them, unless it is exact.
 class ClauseLanguage {
  public:
-  ClauseLanguage(const LintRule::Clause& clause, std::size_t max_states) : subject(clause.subject) {
+  ClauseLanguage(const LintRule::Clause& clause, std::size_t max_states)
+      : subject(clause.subject), may_be_absent(clause.may_be_absent) {
     const CharSet letters = clause.unicode ? CharSet::all_chars() : CharSet::between(0, 0xFF);
     options = {clause.multiline ? letters : letters - CharSet::of('\n'), clause.unicode, max_states};
     const syntax::Node any =
@@ -59,6 +60,7 @@ class ClauseLanguage {
   void release() { runners_.clear(); }
 
   std::string subject;
+  bool may_be_absent;
   Options options;
   syntax::Node tree;
   bool is_exact = true;
@@ -105,6 +107,7 @@ class Linter {
     for (std::size_t earlier = 0; earlier < rules_.size(); ++earlier) {
       // What a duplicate or a shadowed rule covers, the rule before it has covered already.
       if (!is_open(earlier) && verdicts_[earlier].kind != Verdict::Kind::always) continue;
+      if (rules_[earlier].has_other_conditions) continue;
       for (std::size_t later = earlier + 1; later < rules_.size(); ++later) {
         if (rules_[earlier].list == rules_[later].list && entries_[later].has_samples && is_open(later)) {
           attempt(later, [&] { compare(earlier, later); });
@@ -159,7 +162,7 @@ class Linter {
     }
     entry.has_samples = true;
     const auto is_universal = [](const ClauseLanguage& clause) {
-      return !shortest_member(complement_of(clause.tree), clause.options);
+      return !clause.may_be_absent && !shortest_member(complement_of(clause.tree), clause.options);
     };
     if (entry.is_exact && all(is_universal)) verdicts_[rule] = {Verdict::Kind::always};
   }

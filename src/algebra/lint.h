@@ -22,7 +22,8 @@ struct LintRule {
   struct Clause {
     std::string subject;  // clauses that look at the same texts have the same name here, and the same two flags
     bool unicode = false;
-    bool multiline = false;  // else no text has a LF
+    bool multiline = false;      // else no text has a LF
+    bool may_be_absent = false;  // the subject may have no text at all, and then the clause does not hold
     std::vector<Test> tests{};
   };
 
@@ -30,7 +31,7 @@ struct LintRule {
   std::string spelling{};             // rules that are spelled alike mean the same, even if they are not regular
   std::size_t list = 0;               // only the rules of one list are compared
   bool can_be_shadowed = true;        // false where every rule that holds has its effect
-  bool has_other_conditions = false;  // which the clauses leave out
+  bool has_other_conditions = false;  // which the clauses leave out; such a rule is taken to cover no other
 };
 
 struct Verdict {

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <unordered_map>
+#include <unordered_set>
 #include <utility>
 
 #include "algebra/source_text.h"
@@ -167,6 +168,7 @@ class TableReader {
     const std::string name = read_word(cells[0]);
     const StateId state = automaton_.add_state(accepts, name);
     if (!states_.emplace(name, state).second) reject("the state " + quote(name) + " has two rows");
+    if (!cells[0].starts_with('"')) bare_names_.insert(name);
     if (starts) starts_.push_back(state);
     cells.erase(cells.begin());
     rows_.push_back({line.number, std::move(cells)});
@@ -186,7 +188,7 @@ class TableReader {
     }
     for (std::size_t column = 0; column < cells.size(); ++column) {
       std::string_view cell = cells[column];
-      const bool names_row = !cell.starts_with('"') && states_.contains(read_word(cell));
+      const bool names_row = !cell.starts_with('"') && bare_names_.contains(read_word(cell));
       if (names_row) {
         automaton_.edges.push_back({from, columns_[column], states_.at(read_word(cell))});
         continue;
@@ -213,6 +215,7 @@ class TableReader {
   std::vector<CharSet> columns_;
   std::vector<Row> rows_;
   std::unordered_map<std::string, StateId> states_;
+  std::unordered_set<std::string> bare_names_;  // a cell such as {p,q} or ∅ means the row that is written so
   StateSet starts_;
   Automaton automaton_;
 };

@@ -8,6 +8,8 @@
 #include <utility>
 
 #include "algebra/source_text.h"
+#include "base/ascii.h"
+#include "cli/sorting_file.h"
 #include "io/text_file.h"
 #include "rules/rule_set.h"
 #include "rules/spamassassin.h"
@@ -48,6 +50,8 @@ class SourceReader {
     for (std::string_view source : sources) {
       if (algebra::consume(source, "patterns:")) {
         add_patterns(std::string(source));
+      } else if (algebra::consume(source, "sort:")) {
+        add_sorting_file(std::string(source));
       } else if (algebra::consume(source, "spamassassin:") ||
                  (!names_table(source) && holds_spam_rules(std::string(source)))) {
         spam_paths.emplace_back(source);
@@ -72,7 +76,8 @@ class SourceReader {
   void add_test(LintRule& rule, std::string_view pattern, const syntax::Options& syntax, bool negated) {
     LintRule::Clause& clause = rule.clauses.back();
     clause.tests.push_back({syntax::parse(pattern, syntax, &classes_).root, negated});
-    for (const bool flag : {negated, syntax.ignore_case, syntax.line_anchors, syntax.dot_all, syntax.free_spacing}) {
+    for (const bool flag : {negated, syntax.ignore_case, syntax.line_anchors, syntax.dot_all, syntax.free_spacing,
+                            syntax.posix_newline}) {
       rule.spelling += flag ? '1' : '0';
     }
     rule.spelling += std::to_string(static_cast<int>(syntax.dialect)) + clause.subject + '\n';
@@ -129,6 +134,38 @@ class SourceReader {
     }
   }
 
+  void add_sorting_file(const std::string& path) {
+    const std::vector<SortingLine> lines = read_sorting_file(path);
+    const std::string text = io::read_text_file(path);
+    const std::vector<std::string_view> written = io::split_lines(text);
+    const std::size_t list = next_list_++;
+    // The last is the default folder, which is meant to take everything.
+    for (const SortingLine& line : std::span(lines).first(lines.size() - 1)) {
+      const std::string_view shown = line.line <= written.size() ? written[line.line - 1] : "";
+      add({path, line.line, line.folder, std::string(shown)}, list, [&](LintRule& rule) {
+        const MailConditions& conditions = line.conditions;
+        rule.has_other_conditions = conditions.invert || conditions.since || conditions.until || line.needs_score();
+        for (const MailConditions::Written& condition : conditions.written)
+          add_mail_clause(rule, conditions, condition);
+        if (conditions.invert) rule.clauses.clear();
+        if (rule.has_other_conditions) rule.spelling.clear();
+      });
+    }
+  }
+
+  void add_mail_clause(LintRule& rule, const MailConditions& conditions, const MailConditions::Written& condition) {
+    std::string subject = std::to_string(static_cast<int>(condition.on));
+    for (const std::string& header : condition.headers) subject.append(" ").append(ascii::lowered(header));
+    rule.clauses.push_back({.subject = subject, .unicode = conditions.syntax.unicode, .may_be_absent = true});
+    add_test(rule, condition.pattern, conditions.syntax, false);
+    if (!conditions.whole_words) return;
+    const bool unicode_words = conditions.syntax.unicode && !conditions.syntax.ascii_classes;
+    syntax::Node& pattern = rule.clauses.back().tests.back().pattern;
+    pattern = syntax::concat({syntax::assertion(syntax::Assertion::no_word_before, unicode_words), pattern,
+                              syntax::assertion(syntax::Assertion::no_word_after, unicode_words)});
+    rule.spelling += "words\n";
+  }
+
   // Every rule that hits adds its score, so none is shadowed.
   void add_spam_rules(const std::vector<std::string>& paths) {
     rules::SpamRuleSet set = rules::read_spam_rules(paths);
@@ -141,7 +178,10 @@ class SourceReader {
       add({each.file, each.line, each.name, each.pattern.text}, each.max_hits > 1 ? next_list_++ : spam_list,
           [&](LintRule& rule) {
             rule.can_be_shadowed = false;
-            rule.clauses.push_back({.subject = spam_subject(each), .multiline = true});
+            rule.clauses.push_back({.subject = spam_subject(each),
+                                    .multiline = true,
+                                    .may_be_absent = each.kind == rules::SpamRule::Kind::uri ||
+                                                     each.kind == rules::SpamRule::Kind::mime_header});
             add_test(rule, each.pattern.text, each.pattern.syntax, each.negated);
           });
     }
