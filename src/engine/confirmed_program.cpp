@@ -30,7 +30,9 @@ std::size_t settings_length(std::string_view text) {
 PcreSource pcre_source(const Rule& rule, const ParsedRule& parsed, const Options& options, bool hides_cr) {
   const syntax::Options& syntax = rule.syntax;
   if (syntax.dialect != syntax::Dialect::perl) {
-    return {.text = syntax::to_pcre(parsed.root, syntax.unicode, options.lines),
+    LineRules shown_lines = options.lines;
+    shown_lines.crlf = shown_lines.crlf && !hides_cr;
+    return {.text = syntax::to_pcre(parsed.root, syntax.unicode, shown_lines),
             .utf = syntax.unicode,
             .longest = parsed.facts.longest};
   }

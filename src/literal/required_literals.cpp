@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <boost/container/small_vector.hpp>
 #include <cstdint>
 #include <utility>
 
@@ -24,8 +25,11 @@ constexpr unsigned char case_bits = 0x21;
 constexpr std::array<char32_t, 14> odd_cases{0x17F,  0x1C80, 0x1C81, 0x1C82, 0x1C83, 0x1C84, 0x1C85,
                                              0x1C86, 0x1C87, 0x1E9E, 0x1FBE, 0x2126, 0x212A, 0x212B};
 
+// Most sets have one member, and allocating for each was most of the time that a rule set took to load.
+using Literals = boost::container::small_vector<Literal, 1>;
+
 struct LiteralSet {
-  std::vector<Literal> literals{Literal{}};
+  Literals literals = Literals(1);
   std::uint16_t odd = 0;  // a bit for each of odd_cases
 
   void add(const LiteralSet& other) {
@@ -67,11 +71,15 @@ struct Facts {
   LiteralSet prefixes;
   LiteralSet suffixes;
   LiteralSet inside;
+  double inside_cost = 1;
 
   [[nodiscard]] const LiteralSet& ends() const { return exact ? prefixes : suffixes; }
   [[nodiscard]] const LiteralSet& best() const { return exact ? prefixes : inside; }
   void offer(const LiteralSet& candidate) {
-    if (candidate.cost() < inside.cost()) inside = candidate;
+    const double cost = candidate.cost();
+    if (cost >= inside_cost) return;
+    inside = candidate;
+    inside_cost = cost;
   }
 };
 
@@ -90,7 +98,7 @@ bool extend(LiteralSet& left, const LiteralSet& right) {
     }
     return true;
   }
-  std::vector<Literal> product;
+  Literals product;
   for (const Literal& head : left.literals) {
     for (const Literal& tail : right.literals) product.push_back({head.bytes + tail.bytes, head.masks + tail.masks});
   }
@@ -142,7 +150,7 @@ class LiteralAnalysis {
     const auto splits = [&](char byte) { return splits_literals(static_cast<unsigned char>(byte)); };
     const auto piece = [](std::string bytes) {
       const std::string masks(bytes.size(), '\0');
-      return LiteralSet{{{std::move(bytes), masks}}};
+      return LiteralSet{Literals(1, Literal{std::move(bytes), masks})};
     };
     const auto first = std::find_if(text.begin(), text.end(), splits);
     if (first == text.end()) return exactly(piece(text));
@@ -157,7 +165,7 @@ class LiteralAnalysis {
 
   [[nodiscard]] Facts of_class(const Node& node) const {
     if (node.set.count() > max_class_members) return {};
-    LiteralSet set{{}};
+    LiteralSet set{Literals()};
     for (const CharRange range : node.set.ranges()) {
       for (char32_t value = range.first; value <= range.last; ++value) {
         if (splits_literals(value) && lines_.multiline) return {};
@@ -194,7 +202,7 @@ class LiteralAnalysis {
     }
     facts.offer(run);
     // An exact set can be dearer than a part of it, such as `foo` within foo[0-9].
-    if (whole && run.cost() <= 1e-4 + facts.inside.cost()) return exactly(std::move(run));
+    if (whole && run.cost() <= 1e-4 + facts.inside_cost) return exactly(std::move(run));
     if (whole) facts.prefixes = run;
     facts.suffixes = std::move(run);
     return facts;
@@ -205,7 +213,7 @@ class LiteralAnalysis {
     choices.reserve(node.children.size());
     for (const Node& child : node.children) choices.push_back(of(child));
     const auto united = [&](auto member) {
-      LiteralSet all{{}};
+      LiteralSet all{Literals()};
       for (const Facts& choice : choices) all.add(member(choice));
       all.drop_duplicates();
       return all;
@@ -230,7 +238,11 @@ class LiteralAnalysis {
     }
     const std::uint32_t copies = std::min(node.min, body.exact && body.prefixes.literals.size() == 1 ? 16U : 2U);
     Facts facts = of_sequence(copies, [&](std::size_t) { return body; });
-    if (facts.exact && copies != node.max) facts = {false, facts.prefixes, facts.prefixes, facts.prefixes};
+    if (facts.exact && copies != node.max) {
+      facts.exact = false;
+      facts.suffixes = facts.prefixes;
+      facts.offer(facts.prefixes);
+    }
     return facts;
   }
 
@@ -252,7 +264,8 @@ std::optional<RequiredLiterals> required_literals(const Node& pattern, const Lin
     utf8::append(odd.bytes, odd_cases[i]);
     odd.masks.resize(odd.bytes.size());
   }
-  return RequiredLiterals{std::move(best.literals), frequency};
+  return RequiredLiterals{
+      {std::make_move_iterator(best.literals.begin()), std::make_move_iterator(best.literals.end())}, frequency};
 }
 
 }  // namespace kleene::literal
