@@ -174,8 +174,9 @@ void ChunkLoop::scan(Slot& slot, unsigned worker) const {
 void ChunkLoop::find_nuls(Slot& slot) const {
   Piece& piece = slot.piece;
   slot.first_nul = std::string_view::npos;
-  if (piece.offset < nul_horizon_) slot.first_nul = piece.text.substr(0, nul_horizon_ - piece.offset).find('\0');
-  if (slot.first_nul == std::string_view::npos || !job_.nuls.ends_line) return;
+  const std::string_view known(piece.text.data(), piece.text.size() + piece.overhang);
+  if (piece.offset < nul_horizon_) slot.first_nul = known.substr(0, nul_horizon_ - piece.offset).find('\0');
+  if (slot.first_nul >= piece.text.size() || !job_.nuls.ends_line) return;
 
   if (piece.is_mapped) {
     piece.buffer.reserve(piece.text.size());
@@ -200,7 +201,9 @@ void ChunkLoop::order(Lock& lock, Slot& slot, unsigned worker) {
         chunk.binary_from = 0;
       } else if (slot.first_nul != std::string_view::npos) {
         outcome_.end.binary_offset = chunk.offset + slot.first_nul;
-        chunk.binary_from = start_of_line(chunk.text, slot.first_nul, job_.plan.terminator);
+        const std::size_t into_block = job_.nuls.block > 0 ? (chunk.offset + slot.first_nul) % job_.nuls.block : 0;
+        chunk.binary_from =
+            start_of_line(chunk.text, slot.first_nul - std::min(slot.first_nul, into_block), job_.plan.terminator);
       }
       if (job_.progress != nullptr) job_.progress->bytes += chunk.text.size();
       verdict = slot.task->order(chunk, worker, job_.lane);

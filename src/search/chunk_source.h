@@ -17,6 +17,7 @@ struct Cutting {
   char terminator = '\n';
   bool nul_ends_line = false;  // so that a binary file is not one huge line
   bool whole = false;          // make no cut
+  std::size_t block = 0;       // if not 0, Piece::overhang reaches a multiple of this
 
   // One past the first or the last line end; npos if there is none.
   [[nodiscard]] std::size_t first_cut(std::string_view text) const;
@@ -25,7 +26,8 @@ struct Cutting {
 
 struct Piece {
   io::Buffer buffer;
-  std::string_view text;  // in `buffer` or in a mapping; may be empty
+  std::string_view text;     // in `buffer` or in a mapping; may be empty
+  std::size_t overhang = 0;  // how many of the input's next bytes follow it there
   std::uint64_t offset = 0;
   bool is_mapped = false;
 

@@ -8,6 +8,9 @@
 namespace kleene::search {
 namespace {
 
+// Read past a block's end at once, in the hope that its last line ends there.
+constexpr std::size_t usual_overhang = 1024;
+
 [[noreturn]] void throw_shrunk() { throw Error(Error::Kind::io, "the file shrank while it was being searched"); }
 
 }  // namespace
@@ -17,11 +20,12 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
       extent_(extent),
       cutting_(cutting),
       begin_(extent.range.begin > extent.first ? extent.range.begin - 1 : extent.first),
-      end_(extent.range.end < extent.size ? std::max(extent.range.end - 1, extent.first) : extent.size) {
+      end_(extent.range.end < extent.size ? std::max(extent.range.end - 1, extent.first) : extent.size),
+      skew_(cutting.block > 0 && cutting.chunk_size % cutting.block == 0 ? usual_overhang : 0) {
   if (extent.range.end <= extent.range.begin || begin_ >= extent.size) {
     count_ = 0;
   } else if (!cutting.whole && end_ > begin_) {
-    count_ = (end_ - begin_ - 1) / cutting.chunk_size + 1;
+    count_ = (end_ - begin_ + skew_ - 1) / cutting.chunk_size + 1;
   }
 
   const bool large = count_ >= 256 || (cutting.whole && extent.size >= std::uint64_t{1} << 20);
@@ -43,10 +47,10 @@ bool FileChunks::is_mapped(std::uint64_t index) const {
 
 bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) {
   constexpr std::size_t npos = std::string_view::npos;
-  constexpr std::size_t usual_overhang = 1024;
+
   const bool more = index + 1 < count_;
-  const std::uint64_t begin = begin_ + index * cutting_.chunk_size;
-  const std::uint64_t end = more ? begin + cutting_.chunk_size : end_;
+  const std::uint64_t begin = index == 0 ? begin_ : begin_ + index * cutting_.chunk_size - skew_;
+  const std::uint64_t end = more ? begin_ + (index + 1) * cutting_.chunk_size - skew_ : end_;
   piece.is_mapped = is_mapped(index);
   if (piece.is_mapped) {
     mapped_->prefault(begin, end - begin);
@@ -60,6 +64,7 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
   const bool starts_line = index == 0 && extent_.range.begin <= extent_.first;
   const std::size_t start = starts_line ? 0 : cutting_.first_cut(bytes.substr(0, end - begin));
   piece.text = {};
+  piece.overhang = 0;
   if (start == npos) return more;  // all within a line that an earlier chunk has
 
   std::size_t stop = npos;
@@ -73,6 +78,12 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
       bytes = fetch(piece, begin, begin + searched + std::max(cutting_.chunk_size / 4, usual_overhang), searched,
                     wait_until_alone);
     }
+  }
+  if (cutting_.block > 0 && stop > start) {
+    const std::uint64_t past_block = (begin + stop - extent_.origin) % cutting_.block;
+    const std::uint64_t wanted = past_block == 0 ? stop : stop + cutting_.block - past_block;
+    if (wanted > bytes.size()) bytes = fetch(piece, begin, begin + wanted, bytes.size(), wait_until_alone);
+    piece.overhang = std::min<std::uint64_t>(wanted, bytes.size()) - stop;
   }
   piece.text = bytes.substr(start, stop - start);
   piece.offset = begin + start - extent_.origin;

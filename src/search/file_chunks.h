@@ -41,6 +41,8 @@ class FileChunks final : public ChunkSource {
   std::uint64_t begin_;
   std::uint64_t end_;
   std::uint64_t count_ = 1;
+  // The first block is this much shorter, so that chunks end just before a multiple of Cutting::block, not just after.
+  std::size_t skew_;
 
   std::unique_ptr<io::MappedFile> mapped_;
   // Which is faster differs tenfold from host to host, so the chunks of a large file are timed each way. These are the

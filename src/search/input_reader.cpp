@@ -68,7 +68,7 @@ void InputReader::read_entries(const Item& item) {
       if (!descriptor) return;
       Opened file{.descriptor = descriptor.get(),
                   .is_live = entry.kind == walk::Entry::Kind::device,
-                  .short_read_is_end = item.file_system != io::FileSystem::unknown && !entry.is_link};
+                  .short_read_is_end = directory.file_system() != io::FileSystem::unknown && !entry.is_link};
       read_opened(file);
     });
   }
@@ -251,7 +251,8 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, io::LiveInp
     }
   }
   if (const auto encoding = foreign_encoding(head, options_)) look_at(io::transcode(*encoding, std::move(stream)));
-  const NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  nuls.block = 0;  // a stream cannot be looked ahead in
   if (skips_as_binary(nuls, head) || !begin()) return;
 
   std::array<char, 3> mark{};
@@ -298,7 +299,7 @@ bool InputReader::skips_as_binary(const NulRule& nuls, std::string_view head) {
 }
 
 Cutting InputReader::cutting(const NulRule& nuls) const {
-  return {reading_.chunk_size, reading_.plan.terminator, nuls.ends_line, reading_.plan.whole_inputs};
+  return {reading_.chunk_size, reading_.plan.terminator, nuls.ends_line, reading_.plan.whole_inputs, nuls.block};
 }
 
 // False if the handler wants no more of this input, which is then ended.

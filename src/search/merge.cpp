@@ -26,6 +26,7 @@ void Lane::pass(std::string_view bytes) {
 void Lane::flush() {
   if (!is_first()) return;
   std::size_t from = merge_.has_written_ ? 0 : std::min(leading_separator_, size());
+  merge_.has_written_ |= leading_separator_ > 0;  // the next one is not the first, even if nothing comes between
   for (const PlacedProblem& placed : problems_) {
     if (placed.at > from) merge_.send(view().substr(from, placed.at - from));
     from = std::max(from, placed.at);

@@ -54,8 +54,8 @@ struct InputOptions {
   bool sort_reversed = false;
 
   BinaryFiles binary = BinaryFiles::skip_walked;
-  // GNU's rule: a NUL in the first 96 KB makes a file binary, and a later one makes the rest of it so. Otherwise only
-  // the first 64 KB count.
+  // GNU's rule: a file is binary from the block of 96 KB, and a stream from the line, that has its first NUL. Otherwise
+  // only the first 64 KB count.
   bool late_nul_is_binary = false;
 
   bool sniff_encoding = true;              // byte-order marks and UTF-16; off for --gnu and --encoding=none

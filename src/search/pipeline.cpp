@@ -14,7 +14,8 @@ namespace {
 std::size_t chunk_size_for(const InputOptions& options) {
   if (options.chunk_size > 0) return options.chunk_size;
   const char* setting = std::getenv("KLEENE_CHUNK_SIZE");
-  if (setting == nullptr || *setting == '\0') return std::size_t{256} << 10;
+  if (setting == nullptr || *setting == '\0')
+    return options.late_nul_is_binary ? 3 * head_size : std::size_t{256} << 10;
   const std::string_view text = setting;
   std::size_t size = 0;
   const char* end = std::from_chars(text.data(), text.data() + text.size(), size).ptr;

@@ -2,9 +2,10 @@
 // which also finds the words for what is wrong with it.
 #pragma once
 
-#include <array>
+#include <deque>
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -28,7 +29,9 @@ class Prefetcher {
   const std::optional<io::FileStatus>& own_output_;
   std::unique_ptr<io::BatchReader> reader_;
   std::size_t files_seen_ = 0;
-  std::vector<io::BatchReader::Request> requests_;
+  std::vector<const walk::Entry*> entries_;
+  std::vector<io::BatchReader::Request> requests_;  // one for each of those
+  std::deque<std::string> paths_;                   // for the entries of directories that are not kept open
   std::size_t next_ = 0;
 };
 

@@ -56,7 +56,7 @@ std::uint64_t LinePicker::count(std::string_view text) {
 }
 
 std::uint64_t LinePicker::count_matches(std::string_view text, const Selection& selection) {
-  if (invert_) return selection.count;
+  if (invert_) return 0;
   std::uint64_t matches = 0;
   for (const Span run : selection.runs) {
     selector_.find_all(run.in(text), [&](Span /*match*/) {

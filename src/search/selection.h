@@ -28,7 +28,7 @@ class LinePicker {
   // Replaces the selection by the first `limit` selected lines.
   void select(std::string_view text, std::uint64_t limit, Selection& selection);
   std::uint64_t count(std::string_view text);
-  // Under -v each selected line counts as one.
+
   std::uint64_t count_matches(std::string_view text, const Selection& selection);
 
  private:

@@ -33,7 +33,7 @@ NulRule nul_rule(std::string_view head, const InputOptions& options, char termin
   const bool gnu = options.late_nul_is_binary;
   const std::size_t nul = head.substr(0, gnu ? head_size : binary_window).find('\0');
   if (nul != std::string_view::npos) return {.found = nul, .ends_line = true};
-  return {.horizon = gnu ? no_limit : binary_window, .ends_line = gnu};
+  return {.horizon = gnu ? no_limit : binary_window, .ends_line = gnu, .block = gnu ? head_size : 0};
 }
 
 std::optional<io::Encoding> foreign_encoding(std::string_view head, const InputOptions& options) {

@@ -19,6 +19,8 @@ struct NulRule {
   std::optional<std::uint64_t> found{};  // the first one, if it is in the head
   std::uint64_t horizon = 0;             // else one before this offset counts
   bool ends_line = false;
+  // If not 0, a late NUL makes binary all the lines that end in its block of this size, and not just its own.
+  std::size_t block = 0;
 };
 
 NulRule nul_rule(std::string_view head, const InputOptions& options, char terminator);

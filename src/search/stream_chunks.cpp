@@ -36,6 +36,7 @@ bool StreamChunks::load(std::uint64_t /*index*/, Piece& piece, FunctionRef<void(
   unfinished_line_.assign(piece.buffer.data() + cut, size - cut);
   piece.text = {piece.buffer.data(), cut};
   piece.offset = offset_;
+  piece.overhang = 0;
   piece.is_mapped = false;
   offset_ += cut;
   return more;

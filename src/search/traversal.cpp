@@ -25,13 +25,11 @@ void add_entries(const walk::DirectoryPtr& directory, Items& items) {
   for (const walk::Problem& problem : directory->problems()) {
     items.push_back({.kind = Item::Kind::problem, .problem = problem_of(problem)});
   }
-  const io::FileSystem system =
-      directory->descriptor() < 0 ? io::FileSystem::unknown : io::file_system_of(directory->descriptor());
   const auto is_directory = [](const walk::Entry& entry) { return entry.kind == walk::Entry::Kind::directory; };
   for (std::span<const walk::Entry> rest = directory->entries(); !rest.empty();) {
     const auto files = static_cast<std::size_t>(std::ranges::find_if(rest, is_directory) - rest.begin());
     const std::size_t count = std::max<std::size_t>(files, 1);
-    items.push_back({files > 0 ? Item::Kind::files : Item::Kind::child, directory, rest.first(count), system});
+    items.push_back({files > 0 ? Item::Kind::files : Item::Kind::child, directory, rest.first(count)});
     rest = rest.subspan(count);
   }
 }
@@ -70,7 +68,7 @@ bool Traversal::take(const Lock& /*lock*/, unsigned workers, Items& batch) {
     Item& item = ahead_.front();
     std::size_t weight = std::max<std::size_t>(item.entries.size(), 1 + item.status.size / (16 << 10));
     if (item.entries.size() > room) {
-      batch.push_back({Item::Kind::files, item.directory, item.entries.first(room), item.file_system});
+      batch.push_back({Item::Kind::files, item.directory, item.entries.first(room)});
       item.entries = item.entries.subspan(room);
     } else {
       batch.splice(batch.end(), ahead_, ahead_.begin());
@@ -84,7 +82,7 @@ bool Traversal::take(const Lock& /*lock*/, unsigned workers, Items& batch) {
 
 bool Traversal::expand_next(Lock& lock, unsigned workers) {
   auto next = ahead_.begin();
-  for (std::size_t horizon = std::size_t{8} * workers; next != ahead_.end(); ++next) {
+  for (std::size_t horizon = std::size_t{3} * workers; next != ahead_.end(); ++next) {
     if (!next->is_ready() && next->kind != Item::Kind::expanding) break;
     if (--horizon == 0) return false;
   }
@@ -150,8 +148,7 @@ void Traversal::sort() {
     Item item = std::move(ahead_.front());
     ahead_.pop_front();
     if (item.kind == Item::Kind::files) {
-      for (const walk::Entry& entry : item.entries)
-        add({Item::Kind::files, item.directory, {&entry, 1}, item.file_system});
+      for (const walk::Entry& entry : item.entries) add({Item::Kind::files, item.directory, {&entry, 1}});
     } else if (item.is_ready()) {
       add(std::move(item));
     } else {

@@ -30,7 +30,7 @@ struct Item {
   Kind kind;
   walk::DirectoryPtr directory{};
   std::span<const walk::Entry> entries{};
-  io::FileSystem file_system = io::FileSystem::unknown;  // of `files`, if their directory is open
+
   std::span<const Source> sources{};
   io::FileStatus status{};
   Problem problem{};

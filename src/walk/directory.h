@@ -9,6 +9,8 @@
 #include <string_view>
 #include <vector>
 
+#include "io/file.h"
+
 namespace kleene::walk {
 
 struct Entry {
@@ -76,13 +78,19 @@ class Directory {
   // errno set. A file that has turned into a FIFO does not block.
   [[nodiscard]] virtual int open(const Entry& entry) const = 0;
 
-  // For opening entries by name, while this lives; -1 if it is one of those that are not kept open.
-  [[nodiscard]] virtual int descriptor() const = 0;
+  // For opening entries by other means: `path` and then an entry's name is relative to `descriptor`.
+  struct Base {
+    int descriptor;
+    std::string_view path;
+  };
+  [[nodiscard]] virtual Base base() const = 0;
+  [[nodiscard]] io::FileSystem file_system() const { return file_system_; }
 
  protected:
   std::string prefix_;
   std::vector<Entry> entries_;
   Skipped skipped_;
+  io::FileSystem file_system_ = io::FileSystem::unknown;
   std::vector<Problem> problems_;
 };
 

@@ -134,11 +134,14 @@ class ListedDirectory final : public Directory {
     if (entry.kind == Entry::Kind::directory) flags |= O_DIRECTORY;
     if (entry.kind == Entry::Kind::file) flags |= O_NONBLOCK;
     if (handle_) return open_at(handle_.get(), entry.name.data(), flags);
-    const std::string path = prefix_.substr(anchor_ != nullptr ? anchor_->prefix_.size() : 0).append(entry.name);
-    return open_at(anchor_ != nullptr ? anchor_->handle_.get() : AT_FDCWD, path.c_str(), flags);
+    const Base from = base();
+    return open_at(from.descriptor, std::string(from.path).append(entry.name).c_str(), flags);
   }
 
-  [[nodiscard]] int descriptor() const override { return handle_.get(); }
+  [[nodiscard]] Base base() const override {
+    if (anchor_ == nullptr) return {AT_FDCWD, prefix_};
+    return {anchor_->handle_.get(), std::string_view(prefix_).substr(anchor_->prefix_.size())};
+  }
 
  private:
   [[nodiscard]] std::string own_path() const {
@@ -157,6 +160,7 @@ class ListedDirectory final : public Directory {
     std::string absolute = std::string(root_->absolute_root_).append(below_root);
     scope_.enter({handle.get(), prefix_, &problems_}, markers, absolute.size());
     select_entries(handle.get(), std::move(absolute), std::string(root_->relative_root_).append(below_root));
+    if (!entries_.empty()) file_system_ = io::file_system_of(handle.get());
     if (!entries_.empty() && context_.budget.take(depth_)) {
       handle_ = std::move(handle);
       anchor_ = this;

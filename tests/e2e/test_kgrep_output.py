@@ -44,6 +44,7 @@ class RipgrepForms(harness.TestCase):
             ("-c --include-zero k1", "f:1\ng:0\n"),
             ("-l --null k", "f\0g\0"),
             ("--path-separator '|' -l k3 ./g", ".|g\n"),
+            ("--color=always '[k3]' g", f"{RED}k3{RESET}\n"),
             ("--max-total 4 -c k", "f:3\ng:1\n"),
             ("--max-total 1 k", "f:a k1 k\n"),
             ("--multiline -n 'k\\nx\\ny' f", "2:  k2 long line is here k\n3:x\n4:y\n"),
@@ -110,6 +111,12 @@ class RipgrepForms(harness.TestCase):
             self.assertEqual([stats[name] for name in ("searches", "bytes_searched", "matched_lines", "matches")],
                              [1, 9, 1, 2])
 
+    def test_json_gives_a_message_for_each_multiline_match(self):
+        messages = map(json.loads, self.kgrep("--json", "--multiline", r"a\nb|c", input="a\nb\nc c\n").out.splitlines())
+        matches = [message["data"] for message in messages if message["type"] == "match"]
+        self.assertEqual([(match["line_number"], match["lines"]["text"], len(match["submatches"])) for match in matches],
+                         [(1, "a\nb\n", 1), (3, "c c\n", 2)])
+
 
 class GnuForms(harness.TestCase):
     def test_agrees_with_gnu_grep(self):
@@ -118,7 +125,8 @@ class GnuForms(harness.TestCase):
         self.write("latin", b"k1\nk\xe9\nk2\n")
         self.write("binary", b"k\0k\nk\n")
         flags = ["", "-n -b", "-T -n -b", "-T -o", "-Z -n", "-o -b -n", "-v -n", "-c", "-c -v", "-l -Z", "-L", "-m2 -A1",
-                 "-I -c", "-I -L", "-a", "-z -n", "-z -c", "-C0", "-o -C1", "-v -o -C1 -n", "-v -A1"]
+                 "-I -c", "-I -L", "-a", "-z -n", "-z -c", "-C0", "-o -C1", "-v -o -C1 -n", "-v -A1",
+                 "-o -v -B9"]
         colors = [None, "", "sl=1:cx=2:mc=4:fn=:ne", "rv:sl=1:cx=2:mt=7:se=5:ln=x:bn=3"]
         for flag, color in itertools.product(flags, colors):
             files = "f binary f" if "-C" in flag or "-A" in flag else "f latin binary"

@@ -96,16 +96,18 @@ TEST(Pipeline, ALivePipeGivesEachLineAndIsLeftWhileStillOpen) {
 
 TEST(Binary, ALateNulDoesNotDependOnTheCuts) {
   Scratch scratch;
-  const std::string path = scratch.write("a", "k\n" + repeated("filler\n", 40'000) + "k\nx\0k\nk\n"s);
+  const std::string path = scratch.write(
+      "a",  // GNU grep's second block of 96 KB ends between the two lines after the filler.
+      repeated("x", 5) + "\n" + repeated("filler\n", 28'085) + "k1234\nk\n" + repeated("x", 9000) + "\nx\0k\nk\n"s);
   for (const std::size_t chunk_size : {0, 1000, 77'777}) {
     Options options = over(path, 3, chunk_size);
-    const std::string before_nul = "[a]\n1:0:k\n--\n40002:280002:k\n";
-    EXPECT_EQ(trace("k", options), before_nul + "40003:280004:x\0k\n40004:280008:k\na=4\n"s);
+    const std::string before_block = "[a]\n28087:196601:k1234\n";
+    EXPECT_EQ(trace("k", options), before_block + "28088:196607:k\n--\n28090:205610:x\0k\n28091:205614:k\na=4\n"s);
     options.input.late_nul_is_binary = true;
-    EXPECT_EQ(trace("k", options), before_nul + "a=3 binary\n");
+    EXPECT_EQ(trace("k", options), before_block + "a=2 binary\n");
     EXPECT_EQ(trace("^k", options, tracing(Needs::Detail::counts)), "a=4\n");
     options.input.binary = BinaryFiles::skip;
-    EXPECT_EQ(trace("k", options), before_nul + "a=0\n");
+    EXPECT_EQ(trace("k", options), before_block + "a=0\n");
   }
 }
 

@@ -1,5 +1,7 @@
 #include "cli/print/json_printer.h"
 
+#include <vector>
+
 #include "cli/print/escape.h"
 #include "search/lines.h"
 
@@ -53,8 +55,27 @@ void JsonPrinter::begin(const search::Input& input, search::Output& out) {
 }
 
 void JsonPrinter::lines(const search::Input& input, const search::Lines& lines, io::OutputBuffer& out) {
-  if (rules_.multiline && lines.matching) return write_message(input, lines, out);
+  if (rules_.multiline && lines.matching) return write_blocks(input, lines, out);
   search::for_each_line(lines, rules_.terminator, [&](const search::Lines& line) { write_message(input, line, out); });
+}
+
+// One message for each set of lines that matches tie together.
+void JsonPrinter::write_blocks(const search::Input& input, const search::Lines& lines, io::OutputBuffer& out) {
+  std::vector<std::size_t> ends{0};
+  selector_.find_all(lines.text, [&](Span match) {
+    if (match.begin >= ends.back()) ends.push_back(ends.back());
+    const std::size_t last = match.empty() ? match.begin : match.end - 1;
+    if (last >= ends.back()) ends.back() = search::end_of_line(lines.text, last, rules_.terminator);
+    return true;
+  });
+  ends.push_back(lines.text.size());
+  search::Lines block = lines;
+  for (std::size_t i = 1; i < ends.size() && ends[i - 1] < lines.text.size(); ++i) {
+    block.text = Span{ends[i - 1], ends[i]}.in(lines.text);
+    block.offset = lines.offset + ends[i - 1];
+    write_message(input, block, out);
+    block.number += search::lines_in(block.text, rules_.terminator);
+  }
 }
 
 void JsonPrinter::write_message(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) {

@@ -20,6 +20,7 @@ class JsonPrinter final : public search::Formatter {
   void end(const search::Input& input, const search::InputResult& result, search::Output& out) override;
 
  private:
+  void write_blocks(const search::Input& input, const search::Lines& lines, io::OutputBuffer& out);
   void write_message(const search::Input& input, const search::Lines& block, io::OutputBuffer& out);
   void write_submatches(std::string_view text, io::OutputBuffer& out);
 

@@ -15,12 +15,17 @@ class BodyWriter {
         out_(out),
         line_paint_(body.selected ? options.colors.selected_line : options.colors.context_line),
         match_paint_(body.selected ? options.colors.selected_match : options.colors.context_match),
-        unmarked_(match_paint_.on.empty() ? std::span<const Span>() : body.matches) {}
+        unmarked_(match_paint_.on.empty() ? std::span<const Span>() : body.matches),
+        joins_(!options.gnu) {}
 
   // The escape sequences are GNU grep's, which does not end the line's colour before a match. Parts come in order.
   void write_part(Span part) {
     for (; !unmarked_.empty() && unmarked_[0].begin < part.end; unmarked_ = unmarked_.subspan(1)) {
-      const Span match{std::max(unmarked_[0].begin, part.begin), std::min(unmarked_[0].end, part.end)};
+      // ripgrep marks touching matches as one.
+      const std::size_t begin = unmarked_[0].begin;
+      while (joins_ && unmarked_.size() > 1 && unmarked_[0].end < part.end && unmarked_[1].begin == unmarked_[0].end)
+        unmarked_ = unmarked_.subspan(1);
+      const Span match{std::max(begin, part.begin), std::min(unmarked_[0].end, part.end)};
       if (match.begin >= match.end) continue;
       if (!body_.is_match_alone) out_.append(line_paint_.on);
       fields_.write_text(Span{part.begin, match.begin}.in(body_.text), {}, out_);
@@ -96,6 +101,7 @@ class BodyWriter {
   const Paint& line_paint_;
   const Paint& match_paint_;
   std::span<const Span> unmarked_;
+  bool joins_;
 };
 
 }  // namespace

@@ -23,7 +23,8 @@ class InputPrinter final : public search::Formatter {
       case Mode::count_matches:
         if (matched || (surely_unmatched && (options_.gnu || options_.include_zero || !input.walked))) {
           if (fields_.shows_path(input)) fields_.write_path_field(input.path, options_.match_separator, out);
-          out.append_number(counts_matches_ ? result.matches : result.selected);
+          // Under -v the selected lines have no matches, and are counted instead.
+          out.append_number(counts_matches_ && result.matches > 0 ? result.matches : result.selected);
           out.append(fields_.own_terminator());
         }
         break;
