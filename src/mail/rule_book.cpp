@@ -42,39 +42,47 @@ std::vector<bool> needed_rules(const rules::SpamRuleSet& set, bool all_subrules)
 
 rules::SpamRuleSet builtin_rules() { return rules::parse_spam_rules(builtin_rules_text, "builtin"); }
 
-RuleBook::RuleBook(rules::SpamRuleSet set, bool all_subrules)
-    : set_(std::move(set)), redirectors_(compile_redirectors(set_)) {
-  const std::vector<bool> needed = needed_rules(set_, all_subrules);
+RuleBook::RuleBook(rules::SpamRuleSet set, const Options& options)
+    : set_(std::move(set)),
+      readers_(set_.rules.size()),
+      slots_(set_.rules.size()),
+      redirectors_(compile_redirectors(set_)) {
+  const std::vector<bool> needed = needed_rules(set_, options.all_subrules);
   for (std::uint32_t number = 0; number < set_.rules.size(); ++number) {
-    const rules::SpamRule& rule = set_.rules[number];
-    if (!needed[number]) continue;
-    if (rule.kind == rules::SpamRule::Kind::meta) {
-      metas_.push_back(number);
-      continue;
-    }
-    const auto target = std::ranges::find_if(
-        targets_, [&](const Target& other) { return other.kind == rule.kind && other.header == rule.header; });
-    if (target == targets_.end()) {
-      targets_.push_back({rule.kind, rule.header, {number}, std::nullopt});
-    } else {
-      target->rules.push_back(number);
-    }
+    if (needed[number] && set_.rules[number].kind != rules::SpamRule::Kind::meta) add_to_target(number);
   }
   for (Target& target : targets_) {
-    if (target.kind != rules::SpamRule::Kind::exists) compile(target);
+    if (target.kind != rules::SpamRule::Kind::exists) compile(target, options.expected);
   }
   rules::skip_dependent_metas(set_);
-  std::erase_if(metas_, [this](std::uint32_t number) { return !set_.rules[number].runs(); });
+  for (std::uint32_t number = 0; number < set_.rules.size(); ++number) {
+    const rules::SpamRule& rule = set_.rules[number];
+    if (!needed[number] || !rule.runs()) continue;
+    if (rule.kind == rules::SpamRule::Kind::meta) metas_.push_back(number);
+    if (options.all_subrules || !rule.is_subrule()) reported_.push_back(number);
+    for (const std::uint32_t input : rule.expression.variables()) readers_[input].push_back(number);
+  }
+  std::ranges::sort(reported_, {}, [this](std::uint32_t number) { return std::string_view(set_.rules[number].name); });
 }
 
-void RuleBook::compile(Target& target) {
+void RuleBook::add_to_target(std::uint32_t number) {
+  const rules::SpamRule& rule = set_.rules[number];
+  auto target = std::ranges::find_if(
+      targets_, [&](const Target& other) { return other.kind == rule.kind && other.header == rule.header; });
+  if (target == targets_.end()) target = targets_.insert(target, {rule.kind, rule.header, {}, nullptr});
+  slots_[number] = {static_cast<std::uint32_t>(target - targets_.begin()),
+                    static_cast<std::uint32_t>(target->rules.size())};
+  target->rules.push_back(number);
+}
+
+void RuleBook::compile(Target& target, const HighBytes& expected) {
   std::vector<engine::Rule> patterns;
   patterns.reserve(target.rules.size());
   for (const std::uint32_t number : target.rules) {
     patterns.push_back({set_.rules[number].pattern.text, set_.rules[number].pattern.syntax});
   }
   std::vector<engine::RuleError> rejected;
-  target.pattern.emplace(patterns, whole_subject_options(), &rejected);
+  target.index = std::make_unique<const RuleIndex>(std::move(patterns), redirectors_.options(), expected, rejected);
   for (const auto& [index, error] : rejected) {
     rules::mark_broken(set_.rules[target.rules[index]], error.what(), set_.errors);
   }

@@ -1,12 +1,13 @@
-// A SpamAssassin rule set, compiled: one Pattern for all the rules that look at the same text. It is immutable, and
+// A SpamAssassin rule set, compiled: one index for all the rules that look at the same text. It is immutable, and
 // threads share it, each through a Scorer of its own.
 #pragma once
 
 #include <cstdint>
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "engine/pattern.h"
+#include "mail/rule_index.h"
 #include "rules/spamassassin.h"
 
 namespace kleene::mail {
@@ -19,26 +20,41 @@ class RuleBook {
   struct Target {
     rules::SpamRule::Kind kind;
     rules::HeaderSelector header;
-    std::vector<std::uint32_t> rules;        // the number in the set of each of the pattern's rules
-    std::optional<engine::Pattern> pattern;  // none for `exists`
+    std::vector<std::uint32_t> rules;        // the number in the set of each of the index's rules
+    std::unique_ptr<const RuleIndex> index;  // none for `exists`
+  };
+  struct Slot {
+    std::uint32_t target;
+    std::uint32_t rule;
+  };
+  struct Options {
+    bool all_subrules = false;  // report them too; else one that no score depends on is not even compiled
+    HighBytes expected{};       // those of the one message that is to be scored, if it is known
   };
 
-  // A rule whose pattern does not compile joins the set's errors, and is skipped. A sub-rule that no score depends on
-  // is left out, unless `all_subrules`.
-  explicit RuleBook(rules::SpamRuleSet set, bool all_subrules = false);
+  // A rule whose pattern does not compile joins the set's errors, and is skipped.
+  RuleBook(rules::SpamRuleSet set, const Options& options);
 
   [[nodiscard]] const rules::SpamRuleSet& set() const { return set_; }
   [[nodiscard]] const std::vector<Target>& targets() const { return targets_; }
   // The metas to evaluate, in order.
   [[nodiscard]] const std::vector<std::uint32_t>& metas() const { return metas_; }
+  // The rules that a verdict lists if they fire, in order of name.
+  [[nodiscard]] const std::vector<std::uint32_t>& reported() const { return reported_; }
+  [[nodiscard]] const std::vector<std::uint32_t>& readers_of(std::uint32_t rule) const { return readers_[rule]; }
+  [[nodiscard]] Slot slot_of(std::uint32_t rule) const { return slots_[rule]; }
   [[nodiscard]] const engine::Pattern& redirectors() const { return redirectors_; }
 
  private:
-  void compile(Target& target);
+  void compile(Target& target, const HighBytes& expected);
+  void add_to_target(std::uint32_t number);
 
   rules::SpamRuleSet set_;
   std::vector<Target> targets_;
   std::vector<std::uint32_t> metas_;
+  std::vector<std::uint32_t> reported_;
+  std::vector<std::vector<std::uint32_t>> readers_;
+  std::vector<Slot> slots_;
   engine::Pattern redirectors_;
 };
 

@@ -1,10 +1,14 @@
 // Scores messages by a RuleBook. It holds the automata that are built as mail goes through, so each thread has its
 // own, and keeps it for long.
+//
+// Most rules only feed metas, and most metas are decided by a rule whose literals are absent. So each rule starts with
+// bounds on its value, and its pattern is run only if a rule that is to be reported is still in doubt because of it.
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
-#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -22,7 +26,7 @@ struct Hit {
 
 struct Verdict {
   double score = 0;       // rounded to thousandths, so that sums compare with a threshold as they print
-  std::vector<Hit> hits;  // in order of name, sub-rules included
+  std::vector<Hit> hits;  // in order of name; of sub-rules only if the book has them all
 };
 
 class Scorer {
@@ -30,31 +34,27 @@ class Scorer {
   // The book must outlive this.
   explicit Scorer(const RuleBook& book);
 
-  // A rule that reaches PCRE2's match limit counts as not matching there, and the message gets a warning.
+  // A rule that reaches PCRE2's match limit counts as not matching, and the message gets a warning.
   Verdict score(Message& message);
 
  private:
-  // What this thread keeps for one of the book's targets.
-  struct Worker {
-    const RuleBook::Target* target;
-    std::optional<engine::Matcher> matcher{};
-    std::optional<std::vector<double>> when_absent{};  // most headers mostly are, always with the same result
-  };
-
-  void test_header(Worker& worker, HeaderView& view, Message& message);
-  void test_mime_header(Worker& worker, Message& message);
-  void test(Worker& worker, std::string_view text, Message& message, bool is_subject = false);
-  void test_singly(Worker& worker, std::string_view text, Message& message);
-  void count_hits(Worker& worker, std::uint32_t index, std::string_view text);
-  void apply_negations(const RuleBook::Target& target);
-  Verdict conclude();
+  void survey(Message& message);
+  std::vector<std::string_view> texts_for(const RuleBook::Target& target, Message& message, HeaderView& header);
+  void bound_meta(std::uint32_t number);
+  void settle(std::uint32_t number, Message& message);
+  double run_pattern(std::uint32_t number, Message& message);
 
   const RuleBook& book_;
-  std::vector<Worker> workers_;
+  std::vector<std::optional<RuleProbe>> probes_;  // for each of the book's targets that has patterns
   engine::Matcher redirectors_;
-  std::vector<double> values_;  // for each rule of the set, what a meta reads
-  std::vector<std::uint32_t> matching_;
-  std::vector<double> stack_;
+  std::vector<rules::SpamBounds> unmatched_;  // for each rule of the set, its value if no pattern matches
+
+  // Of the current message.
+  std::vector<rules::SpamBounds> values_;
+  std::deque<std::string> texts_;
+  std::vector<std::string_view> paragraphs_;
+  std::vector<std::uint32_t> unsettled_;
+  std::vector<rules::SpamBounds> stack_;
 };
 
 }  // namespace kleene::mail

@@ -131,12 +131,13 @@ class SpamFileReader {
   }
 
   void apply(const std::string& directive, std::string_view value, const Error::Place& place) {
+    if (directive == last_foreign_) return;
     for (const auto& [name, kind] : spam_rule_directives) {
       if (directive == name) return define(directive, kind, value, place);
     }
     if (directive == "include") return include(value, place.file);
     if (annotate(directive, value) || tags_.configure(directive, value) || configure(directive, value)) return;
-    if (directive == last_foreign_ || SpamEnvironment::is_foreign_setting(directive)) {
+    if (SpamEnvironment::is_foreign_setting(directive)) {
       last_foreign_ = directive;
       return;
     }

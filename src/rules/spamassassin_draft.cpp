@@ -103,6 +103,7 @@ SpamDrafts::Draft& SpamDrafts::named(std::string_view name) {
 
 void SpamDrafts::finish(const ReplaceTags& tags, SpamRuleSet& set) && {
   std::vector<const Draft*> sources;
+  set.rules.reserve(drafts_.size());
   for (Draft& draft : drafts_) {
     if (!draft.definition) continue;
     SpamRule& rule = set.rules.emplace_back(std::move(*draft.definition));
@@ -117,7 +118,7 @@ void SpamDrafts::finish(const ReplaceTags& tags, SpamRuleSet& set) && {
     SpamRule& rule = set.rules[number];
     try {
       if (rule.kind == SpamRule::Kind::meta) rule.expression = parse_meta(sources[number]->meta_text, rule, numbers);
-      if (sources[number]->has_tags) rule.pattern.text = tags.expand(rule.pattern.text);
+      if (sources[number]->has_tags) rule.pattern.text = tags.expand(std::move(rule.pattern.text));
     } catch (const Error& error) {
       mark_broken(rule, error.what(), set.errors);
     }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <deque>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -31,7 +32,7 @@ class SpamDrafts {
 
  private:
   std::unordered_map<std::string, std::uint32_t> numbers_;
-  std::vector<Draft> drafts_;
+  std::deque<Draft> drafts_;
 };
 
 // Records that a rule cannot run because of a fault in its definition.

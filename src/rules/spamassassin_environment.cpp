@@ -44,8 +44,8 @@ bool SpamEnvironment::holds(std::string_view condition) const {
     if (name == "can" || name == "has") return {can(argument) ? 1.0 : 0.0};
     throw Error(Error::Kind::syntax, "unknown name '" + std::string(name) + "' in a condition");
   };
-  std::vector<double> stack;
-  return SpamExpression::parse(condition, resolve).evaluate({}, stack) != 0;
+  std::vector<SpamBounds> stack;
+  return SpamExpression::parse(condition, resolve).evaluate({}, stack).is_true();
 }
 
 bool SpamEnvironment::is_foreign_setting(std::string_view directive) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <limits>
 #include <string>
 #include <utility>
 
@@ -10,6 +11,20 @@
 #include "kleene/error.h"
 
 namespace kleene::rules {
+namespace {
+
+// Values are held within this, so that no sum or product is ever infinite or NaN.
+constexpr double spam_value_limit = 1e100;
+
+SpamBounds spam_truth(bool is_sure, bool is_possible, std::uint32_t doubt) {
+  return is_sure || !is_possible ? SpamBounds::exactly(is_sure ? 1 : 0) : SpamBounds{0, 1, doubt};
+}
+
+SpamBounds spam_either(const SpamBounds& one, const SpamBounds& other, std::uint32_t doubt) {
+  return {std::min(one.low, other.low), std::max(one.high, other.high), doubt};
+}
+
+}  // namespace
 
 // Precedence climbing, straight to postfix.
 class SpamExpression::Parser {
@@ -114,7 +129,7 @@ class SpamExpression::Parser {
     const auto [end, fault] = std::from_chars(rest_.data(), rest_.data() + rest_.size(), value);
     if (fault != std::errc()) fail("a number");
     rest_.remove_prefix(static_cast<std::size_t>(end - rest_.data()));
-    steps_.push_back({Operation::constant, 0, value});
+    steps_.push_back({Operation::constant, 0, std::min(value, spam_value_limit)});
   }
 
   void name() {
@@ -172,21 +187,58 @@ double SpamExpression::combine(Operation operation, double left, double right) {
   }
 }
 
-double SpamExpression::evaluate(std::span<const double> variables, std::vector<double>& stack) const {
-  if (steps_.empty()) return 0;
+SpamBounds SpamExpression::combine(Operation operation, const SpamBounds& left, const SpamBounds& right) {
+  if (left.is_exact() && right.is_exact()) {
+    return SpamBounds::exactly(
+        std::clamp(combine(operation, left.low, right.low), -spam_value_limit, spam_value_limit));
+  }
+  const std::uint32_t doubt = left.is_exact() ? right.doubt : left.doubt;
+  const bool may_be_equal = left.low <= right.high && right.low <= left.high;
+  switch (operation) {
+    case Operation::logical_and:
+      if (left.is_false() || right.is_false()) return {};
+      return left.is_true() ? right : spam_either({}, right, doubt);
+    case Operation::logical_or: {
+      if (left.is_true() || left.is_false()) return left.is_true() ? left : right;
+      SpamBounds either = spam_either(left, right, doubt);
+      if (left.low == 0 && right.low > 0) either.low = std::numeric_limits<double>::denorm_min();
+      return either;
+    }
+    case Operation::equal: return spam_truth(false, may_be_equal, doubt);
+    case Operation::unequal: return spam_truth(!may_be_equal, true, doubt);
+    case Operation::at_most: return spam_truth(left.high <= right.low, left.low <= right.high, doubt);
+    case Operation::at_least: return spam_truth(left.low >= right.high, left.high >= right.low, doubt);
+    case Operation::less: return spam_truth(left.high < right.low, left.low < right.high, doubt);
+    case Operation::greater: return spam_truth(left.low > right.high, left.high > right.low, doubt);
+    case Operation::add: return {left.low + right.low, left.high + right.high, doubt};
+    case Operation::subtract: return {left.low - right.high, left.high - right.low, doubt};
+    default: return {-spam_value_limit, spam_value_limit, doubt};
+  }
+}
+
+SpamBounds SpamExpression::evaluate(std::span<const SpamBounds> variables, std::vector<SpamBounds>& stack) const {
+  if (steps_.empty()) return {};
   if (stack.size() < steps_.size()) stack.resize(steps_.size());
   std::size_t size = 0;
   for (const Step& step : steps_) {
-    switch (step.operation) {
-      case Operation::constant: stack[size++] = step.constant; break;
-      case Operation::variable: stack[size++] = variables[step.variable]; break;
-      case Operation::logical_not: stack[size - 1] = stack[size - 1] == 0 ? 1 : 0; break;
-      case Operation::negate: stack[size - 1] = -stack[size - 1]; break;
-      case Operation::choose:
-        size -= 2;
-        stack[size - 1] = stack[size - 1] != 0 ? stack[size] : stack[size + 1];
-        break;
-      default: --size; stack[size - 1] = combine(step.operation, stack[size - 1], stack[size]);
+    if (step.operation == Operation::constant || step.operation == Operation::variable) {
+      stack[size++] =
+          step.operation == Operation::constant ? SpamBounds::exactly(step.constant) : variables[step.variable];
+      continue;
+    }
+    const bool is_unary = step.operation == Operation::logical_not || step.operation == Operation::negate;
+    size -= is_unary ? 0 : step.operation == Operation::choose ? 2 : 1;
+    SpamBounds& first = stack[size - 1];
+    if (step.operation == Operation::logical_not) {
+      first = spam_truth(first.is_false(), !first.is_true(), first.doubt);
+    } else if (step.operation == Operation::negate) {
+      first = {-first.high, -first.low, first.doubt};
+    } else if (step.operation != Operation::choose) {
+      first = combine(step.operation, first, stack[size]);
+    } else if (first.is_true() || first.is_false()) {
+      first = stack[first.is_true() ? size : size + 1];
+    } else {
+      first = spam_either(stack[size], stack[size + 1], first.doubt);
     }
   }
   return stack[0];

@@ -10,6 +10,20 @@
 
 namespace kleene::rules {
 
+// What is known of a value. While it is not exact, `doubt` names something that it still depends on.
+struct SpamBounds {
+  double low = 0;
+  double high = 0;
+  std::uint32_t doubt = 0;
+
+  static SpamBounds exactly(double value) { return {value, value}; }
+  [[nodiscard]] bool is_exact() const { return low == high; }
+  [[nodiscard]] bool is_false() const { return low == 0 && high == 0; }
+  [[nodiscard]] bool is_true() const { return low > 0 || high < 0; }
+
+  friend bool operator==(const SpamBounds&, const SpamBounds&) = default;
+};
+
 class SpamExpression {
  public:
   // What a name stands for: a constant, plus the sum of some variables.
@@ -23,8 +37,9 @@ class SpamExpression {
   // Throws an Error of kind syntax.
   static SpamExpression parse(std::string_view text, Resolver resolve);
 
-  // `stack` is scratch space. A division by zero gives 0.
-  [[nodiscard]] double evaluate(std::span<const double> variables, std::vector<double>& stack) const;
+  // Exact if the variables are, and otherwise with the doubt of one of them. `stack` is scratch space. A division by
+  // zero gives 0.
+  [[nodiscard]] SpamBounds evaluate(std::span<const SpamBounds> variables, std::vector<SpamBounds>& stack) const;
 
   [[nodiscard]] std::vector<std::uint32_t> variables() const;
   void renumber(std::span<const std::uint32_t> new_numbers);
@@ -59,6 +74,7 @@ class SpamExpression {
   class Parser;
 
   static double combine(Operation operation, double left, double right);
+  static SpamBounds combine(Operation operation, const SpamBounds& left, const SpamBounds& right);
 
   std::vector<Step> steps_;  // in postfix order
 };

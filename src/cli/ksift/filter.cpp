@@ -17,6 +17,7 @@
 #include "cli/messages.h"
 #include "io/file.h"
 #include "io/text_file.h"
+#include "mail/body_view.h"
 #include "mail/scorer.h"
 #include "mail/stamp.h"
 
@@ -35,8 +36,9 @@ constexpr Flag<FilterLimits> filter_flags[] = {
 // Writes to `channel` the new fields, with status 0, or else the cause of its failure.
 [[noreturn]] void score_in_child(const Scoring& scoring, std::string_view bytes, int channel) {
   try {
-    const mail::RuleBook book = scoring.load();
     mail::Message message(bytes);
+    const mail::RuleBook book =
+        scoring.load({.expected = mail::high_bytes_in(mail::rule_body(message) + message.decoded("From"))});
     mail::Scorer scorer(book);
     const mail::Verdict verdict = scorer.score(message);
     for (const std::string& warning : message.warnings()) complain(program_name, warning);

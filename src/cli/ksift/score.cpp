@@ -127,7 +127,7 @@ int run_score(const CommandLine& line) {
   if (output.list_skipped && (output.json || output.tally)) {
     throw Error(Error::Kind::usage, "--list-skipped goes with neither --json nor --tally");
   }
-  const mail::RuleBook book = scoring.load(output.subrules || output.list_skipped);
+  const mail::RuleBook book = scoring.load({.all_subrules = output.subrules || output.list_skipped});
   const bool has_bad_rules = !book.set().errors.empty();
   if (output.list_skipped) {
     write_stdout(list_skipped_rules(book.set()));
@@ -140,7 +140,6 @@ int run_score(const CommandLine& line) {
                                             std::string_view) mutable {
       Scored scored{scorer.score(message)};
       scored.is_spam = scored.verdict.score >= scoring.threshold_of(book);
-      std::erase_if(scored.verdict.hits, [&](const mail::Hit& hit) { return !output.shows(*hit.rule); });
       if (output.tally) return scored;
       scored.output = output.json ? verdict_json(stored, message, scored.verdict, scored.is_spam)
                                   : verdict_line(stored, scored.verdict, scored.is_spam);

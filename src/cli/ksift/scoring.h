@@ -15,7 +15,7 @@ struct Scoring {
   std::optional<double> threshold;
 
   // Tells stderr of each faulty line and rule. Throws Error if the rules cannot be read, or none can run.
-  [[nodiscard]] mail::RuleBook load(bool all_subrules = false) const;
+  [[nodiscard]] mail::RuleBook load(const mail::RuleBook::Options& options = {}) const;
   [[nodiscard]] double threshold_of(const mail::RuleBook& book) const {
     return threshold.value_or(book.set().required_score);
   }
