@@ -117,6 +117,8 @@ class PatternFiles(harness.TestCase):
         self.write("list", "zz\n\n")
         self.check(self.kgrep("-f", "list", input="a\n"), "a\n", stderr="^kgrep: list:2: warning: a blank line")
         self.check(self.kgrep("--gnu", "-f", "list", input="a\n"), "a\n")
+        self.write("list", "zz\nyy\n \n")
+        self.check(self.kgrep("-f", "list", input="a\nb c\n"), "b c\n", stderr="list:3: warning: a blank line")
 
     def test_however_saved(self):
         for form, content in saved_forms("one\ntwé\n").items():

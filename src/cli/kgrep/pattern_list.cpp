@@ -44,6 +44,10 @@ std::size_t first_line_not_utf8(std::string_view text) {
   return line;
 }
 
+bool is_blank_line(std::string_view line) {
+  return std::ranges::all_of(line, [](char byte) { return byte == ' ' || byte == '\t'; });
+}
+
 bool is_posix(Dialect dialect) { return dialect == Dialect::basic || dialect == Dialect::extended; }
 
 }  // namespace
@@ -94,15 +98,16 @@ void PatternList::add_lines(std::string_view text, Origin origin) {
   std::size_t first_blank = 0;
   std::size_t blanks = 0;
   for (std::size_t at = 0; at <= text.size();) {
-    const std::size_t end = std::min(text.find('\n', at), text.size());
-    if (end == at && blanks++ == 0) first_blank = rules_.size() - first + 1;
-    rules_.push_back({text.substr(at, end - at), syntax_});
-    at = end + 1;
+    const std::string_view line = text.substr(at, text.find('\n', at) - at);
+    if (is_blank_line(line) && blanks++ == 0) first_blank = rules_.size();
+    rules_.push_back({line, syntax_});
+    at += line.size() + 1;
   }
   if (blanks == 0 || settings_.gnu || origin.file.empty() || settings_.engine.whole_lines) return;
-  complain(settings_.program, terminal_safe(origin.file) + ":" + std::to_string(first_blank) +
-                                  ": warning: a blank line is an empty pattern, which matches every line" +
-                                  (blanks > 1 ? " (and " + std::to_string(blanks - 1) + " more)" : ""));
+  std::string warning = "warning: a blank line is a pattern too, which matches ";
+  warning += rules_[first_blank].text.empty() ? "every line" : "every line with such blanks";
+  if (blanks > 1) warning += " (there are " + std::to_string(blanks) + " blank lines)";
+  complain(settings_.program, terminal_safe(origin.file) + ":" + std::to_string(first_blank - first + 1) + ": " + warning);
 }
 
 void PatternList::apply_smart_case() {
