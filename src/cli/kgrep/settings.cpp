@@ -145,7 +145,7 @@ void settle_mode(Settings& settings) {
   print::Options& print = settings.print;
   if (print.mode == Mode::count_matches && settings.search.invert) print.mode = Mode::count;
   if (settings.choices.quiet) print.mode = Mode::quiet;
-  if (settings.task == Task::list_files) print.mode = Mode::files;
+  if (settings.task == Task::list_files) print.mode = settings.choices.quiet ? Mode::quiet_files : Mode::files;
   // Scripts write >/dev/null for -q, and GNU grep then stops at a file's first match. Standard input is still drained.
   if (settings.gnu && !settings.on_terminal && !settings.choices.quiet && settings.task == Task::search &&
       !print.statistics && !settings.logs.any() && std::ranges::none_of(settings.search.input.sources, is_stdin) &&

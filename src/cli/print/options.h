@@ -19,6 +19,7 @@ enum class Mode : std::uint8_t {
   files_without_match,  // -L
   files,                // --files
   quiet,                // -q
+  quiet_files,          // -q --files
 };
 
 enum class ShowPath : std::uint8_t {

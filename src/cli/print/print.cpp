@@ -48,7 +48,8 @@ class InputPrinter final : public search::Formatter {
 search::Needs::Detail detail_for(Mode mode) {
   using Detail = search::Needs::Detail;
   switch (mode) {
-    case Mode::files: return Detail::names;
+    case Mode::files:
+    case Mode::quiet_files: return Detail::names;
     case Mode::quiet: return Detail::any_match;
     case Mode::files_with_matches:
     case Mode::files_without_match: return Detail::presence;
