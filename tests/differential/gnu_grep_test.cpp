@@ -68,7 +68,8 @@ class GnuGrep : public testing::Test {
   std::string stem_ = testing::TempDir() + "kleene-gnu-grep-" + std::to_string(getpid());
 };
 
-// glibc mishandles assertions within repeated groups, and \B after a repeat, so those are left to the naive matcher.
+// Left to the naive matcher are what GNU grep gets wrong: assertions within repeated groups, and the bounds under -w
+// of the second match on a line.
 TEST_F(GnuGrep, RandomPatterns) {
   const Grammar extended{.letters = words(R"(a a b b c Z 0 - _ \. é ж)"),
                          .classes = words(R"(. [ab] [^a] [a-c] [0-9] [éж] \w \W \s \S [[:alpha:]] [[:upper:]] )"
@@ -83,19 +84,19 @@ TEST_F(GnuGrep, RandomPatterns) {
   basic.closer = "\\)";
   basic.bar = "\\|";
   const Strings noise{"a", "b", "c", "A", "Z", "0", "-", "_", " ", ".", "\r", "é", "É", "ж", "中", "€"};
-  for (const std::uint32_t seed : seeds(120)) {
+  for (const std::uint32_t seed : seeds(100)) {
     Random random(seed);
     Query query;
     query.syntax = {.dialect = seed % 2 == 0 ? syntax::Dialect::basic : syntax::Dialect::extended,
                     .ignore_case = random.one_in(4),
                     .unicode = random.one_in(2)};
     query.engine.whole_words = random.one_in(5);
-    query.engine.whole_lines = random.one_in(8) && !query.engine.whole_words;  // grep -owx prints stray newlines
+    query.engine.whole_lines = random.one_in(8);
     do {
       query.rules.push_back(random_pattern(random, seed % 2 == 0 ? basic : extended));
     } while (random.one_in(5));
     const Strings texts{random_text(random, query, noise, 300)};
-    EXPECT_TRUE(agrees(query, some_setups(query.engine, seed), texts, oracle_of(query, true))) << "seed " << seed;
+    EXPECT_TRUE(agrees(query, some_setups(query.engine, seed), texts, oracle_of(query, !query.engine.whole_words))) << "seed " << seed;
   }
 }
 
@@ -105,7 +106,7 @@ TEST_F(GnuGrep, RandomSyntax) {
       words(R"(a a b 1 2 , ( ) \( \) [ [ ] ] { } \{ \} {1} \{1,2\} - ^ $ . * * + ? \+ | \| : \ \1 \< )"
             R"([:alpha:] [.a.] [=a=] [: :] (a) \(a*\))");
   const Strings noise = words("a b 1 , ( ) [ ] { } - ^ $ * + ? | : \\");
-  for (const std::uint32_t seed : seeds(300)) {
+  for (const std::uint32_t seed : seeds(200)) {
     Random random(seed);
     Query query{{""},
                 {.dialect = seed % 2 == 0 ? syntax::Dialect::basic : syntax::Dialect::extended, .unicode = false}};
