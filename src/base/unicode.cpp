@@ -27,6 +27,11 @@ struct CaseLink {
   std::uint32_t next;
 };
 
+struct Variant {
+  char32_t value;
+  char32_t base;
+};
+
 #include "unicode_tables.inc"
 
 std::string_view name_of(const Property& entry) { return {property_names + entry.name_start, entry.name_size}; }
@@ -107,6 +112,17 @@ CharSet with_other_cases(const CharSet& set) {
   if (others.empty()) return set;
   others.insert(others.end(), set.ranges().begin(), set.ranges().end());
   return CharSet(std::move(others));
+}
+
+CharSet with_same_base_letter(char32_t value) {
+  const Variant* own = std::find_if(std::begin(letter_variants), std::end(letter_variants),
+                                    [&](const Variant& each) { return each.value == value; });
+  const char32_t base = fold_case(own == std::end(letter_variants) ? value : own->base);
+  std::vector<CharRange> members{{base, base}};
+  for (const Variant& each : letter_variants) {
+    if (fold_case(each.base) == base) members.push_back({each.value, each.value});
+  }
+  return with_other_cases(CharSet(std::move(members)));
 }
 
 std::optional<CharSet> property(std::string_view name) {

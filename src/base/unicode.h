@@ -23,6 +23,9 @@ char32_t fold_case(char32_t value);
 // The set, with every character that folds as one of its members does.
 CharSet with_other_cases(const CharSet& set);
 
+// The letters that differ from this one only in accents, style or case, as à, A and ª do from a. It is among them.
+CharSet with_same_base_letter(char32_t value);
+
 // What stands between the braces of \p{...}: a category, a script, a binary property or `name=value`, matched loosely.
 std::optional<CharSet> property(std::string_view name);
 // A class such as "alpha", as glibc's C.UTF-8 locale has it.

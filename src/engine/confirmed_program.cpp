@@ -30,11 +30,10 @@ std::size_t settings_length(std::string_view text) {
 PcreSource pcre_source(const Rule& rule, const ParsedRule& parsed, const Options& options, bool hides_cr) {
   const syntax::Options& syntax = rule.syntax;
   if (syntax.dialect != syntax::Dialect::perl) {
-    LineRules shown_lines = options.lines;
-    shown_lines.crlf = shown_lines.crlf && !hides_cr;
-    return {.text = syntax::to_pcre(parsed.root, syntax.unicode, shown_lines),
-            .utf = syntax.unicode,
-            .longest = parsed.facts.longest};
+    const bool utf = syntax.unicode && !automata::has_raw_bytes(parsed.root);
+    LineRules lines = options.lines;
+    lines.crlf = lines.crlf && !hides_cr;
+    return {.text = syntax::to_pcre(parsed.root, utf, lines), .utf = utf, .longest = parsed.facts.longest};
   }
   std::string text(rule.text);
   if (options.whole_lines || options.whole_words) {
@@ -51,6 +50,7 @@ PcreSource pcre_source(const Rule& rule, const ParsedRule& parsed, const Options
           .line_anchors = syntax.line_anchors,
           .dot_all = syntax.dot_all,
           .free_spacing = syntax.free_spacing,
+          .dollar_end_only = syntax.dollar_end_only,
           .cr_ends_lines = options.lines.crlf && !hides_cr};
 }
 

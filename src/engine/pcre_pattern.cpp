@@ -22,10 +22,12 @@ std::string pcre_message(int code) {
 }
 
 PcrePointer<pcre2_code> compile_pcre(std::string_view text, const PcreSource& source, std::uint32_t flags) {
+  flags |= PCRE2_ALT_CIRCUMFLEX;  // ^ holds after a final LF, as in our automata
   flags |= source.utf ? PCRE2_UTF | PCRE2_MATCH_INVALID_UTF : 0;
   flags |= source.unicode_classes ? PCRE2_UCP : 0;
   flags |= source.ignore_case ? PCRE2_CASELESS : 0;
   flags |= source.line_anchors ? PCRE2_MULTILINE : 0;
+  flags |= source.dollar_end_only ? PCRE2_DOLLAR_ENDONLY : 0;
   flags |= source.dot_all ? PCRE2_DOTALL : 0;
   flags |= source.free_spacing ? PCRE2_EXTENDED : 0;
   const std::unique_ptr<pcre2_compile_context, decltype(&pcre2_compile_context_free)> context(

@@ -28,6 +28,7 @@ struct PcreSource {
   bool line_anchors = false;
   bool dot_all = false;
   bool free_spacing = false;
+  bool dollar_end_only = false;
   bool cr_ends_lines = false;
   bool longest = false;  // of the matches at the leftmost start, the longest wins
 };

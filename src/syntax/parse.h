@@ -41,6 +41,10 @@ struct Options {
   // The basic and extended dialects ignore `line_anchors`, `dot_all` and `free_spacing`: a LF is an ordinary character
   // to them, unless this makes ^ and $ hold at it, and . and [^x] skip it, as under POSIX's REG_NEWLINE.
   bool posix_newline = false;
+  // As in a UTF-8 locale other than C: [[=a=]] also holds à and A, and may name any character, as [[.à.]] may.
+  bool collating_classes = false;
+  // In the perl dialect without `line_anchors`, $ does not hold before a final LF, as under PCRE2_DOLLAR_ENDONLY.
+  bool dollar_end_only = false;
 };
 
 struct Parsed {
@@ -61,7 +65,8 @@ Parsed parse(std::string_view pattern, const Options& options, ClassCache* cache
 std::optional<std::string_view> as_keyword(std::string_view pattern, const Options& options, std::string& scratch);
 
 // A PCRE2 pattern with the same meaning and the same group numbers, for subjects that are cut by `lines`. It needs
-// no compile option but PCRE2_UTF, and that only if `unicode`.
+// no compile option but PCRE2_UTF, and that only if `unicode`, which a tree with bytes that are not
+// UTF-8 must do without. Throws an Error for a Unicode word boundary without `unicode`.
 std::string to_pcre(const Node& root, bool unicode, const LineRules& lines);
 
 }  // namespace kleene::syntax

@@ -131,7 +131,7 @@ Node Parser::cached_class(FunctionRef<Node()> parse_class) {
   const std::size_t start = at_;
   unsigned mode = 0;
   for (const bool flag : {flags_.ignore_case, flags_.unicode, flags_.ascii_classes, flags_.free_spacing,
-                          flags_.spaced_classes, flags_.posix_newline}) {
+                          flags_.spaced_classes, flags_.posix_newline, flags_.collating_classes}) {
     mode = mode << 1 | (flag ? 1 : 0);
   }
   std::string key{static_cast<char>(flags_.dialect), static_cast<char>(mode)};
@@ -222,7 +222,8 @@ Parsed Parser::finish(Node root) {
       if (found == names_.end()) fail(reference.offset, "no group is named '" + reference.name + "'");
       reference.index = found->second;
     } else if (reference.index == 0 || reference.index > result_.capture_count) {
-      fail(reference.offset, "reference to a group that does not exist");
+      fail(reference.offset, flags_.dialect == Dialect::perl ? "reference to non-existent subpattern"
+                                                             : "reference to a group that does not exist");
     }
   }
   if (!references_.empty()) number_named_references(root);

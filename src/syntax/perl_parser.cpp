@@ -134,7 +134,10 @@ Node PerlParser::parse_atom() {
     case '[': return cached_class([&] { return parse_bracket(); });
     case '.': ++at_; return dot_node(flags_.dot_all);
     case '^': ++at_; return assertion(flags_.line_anchors ? Assertion::line_start : Assertion::text_start);
-    case '$': ++at_; return assertion(flags_.line_anchors ? Assertion::line_end : Assertion::text_end_or_final_newline);
+    case '$':
+      ++at_;
+      if (flags_.line_anchors) return assertion(Assertion::line_end);
+      return assertion(flags_.dollar_end_only ? Assertion::text_end : Assertion::text_end_or_final_newline);
     default:
       if (take_counts()) fail(start, "quantifier does not follow a repeatable item");
       return char_node(take_char(flags_.unicode));

@@ -2,6 +2,7 @@
 // what is an error, and its own DFA parser decides which lines match. Where the two differ, so does this one.
 
 #include "base/unicode.h"
+#include "base/utf8.h"
 #include "syntax/classes.h"
 #include "syntax/parser.h"
 
@@ -12,6 +13,7 @@ constexpr std::uint32_t max_posix_repeat = 32767;
 constexpr const char* unmatched_bracket = "Unmatched [, [^, [:, [., or [=";
 constexpr const char* unmatched_paren = "Unmatched ( or \\(";
 constexpr const char* invalid_interval = "Invalid content of \\{\\}";
+constexpr const char* invalid_collation = "Invalid collation character";
 constexpr const char* invalid_range = "Invalid range end";
 
 class PosixParser : Parser {
@@ -115,17 +117,16 @@ class PosixParser : Parser {
   // Reads up to the next comma or closing brace. False if there is none, or more than digits come before it.
   bool take_bound(std::optional<std::uint32_t>& bound) {
     bound = take_number();
-    const std::size_t digits_end = at_;
-    while (!at_end() && peek() != ',' && !sees_operator('}'))
-      at_ += peek() == '\\' && peek(1) != end_of_pattern ? 2 : 1;
-    return at_ == digits_end && !at_end();
+    const auto at_delimiter = [&] { return peek() == ',' || sees_operator('}'); };
+    if (at_delimiter()) return true;
+    // Which error the basic dialect reports depends on whether a delimiter comes at all.
+    while (!extended_ && !at_end() && !at_delimiter()) at_ += peek() == '\\' && peek(1) != end_of_pattern ? 2 : 1;
+    return false;
   }
 
   // In the extended dialect, a brace that opens no interval is an ordinary character.
   std::optional<Counts> take_interval(bool follows_atom) {
     const std::size_t start = at_;
-    // Any other character settles it, with no need to look for the brace.
-    if (extended_ && pattern_.substr(start + 1, 1).find_first_of("0123456789,}") != 0) return std::nullopt;
     eat_operator('{');
     std::optional<std::uint32_t> min;
     bool is_numeric = take_bound(min);
@@ -229,8 +230,14 @@ class PosixParser : Parser {
     const std::string_view name = pattern_.substr(start + 2, length);
     at_ += length + 4;
     if (kind == ':') return {.set = named_class(name, start), .is_bare = false, .may_bound_range = false};
-    if (name.size() != 1) fail(start, "Invalid collation character");
-    return {.value = static_cast<unsigned char>(name[0]), .is_bare = false, .may_bound_range = kind == '.'};
+    if (name.empty()) fail(start, invalid_collation);
+    const bool collates = flags_.collating_classes && flags_.unicode;
+    const auto named = collates ? utf8::decode(name, 0) : utf8::Decoded{static_cast<unsigned char>(name[0]), 1};
+    if (named.length != name.size() || named.value == utf8::invalid) fail(start, invalid_collation);
+    if (collates && kind == '=') {
+      return {.set = unicode::with_same_base_letter(named.value), .is_bare = false, .may_bound_range = false};
+    }
+    return {.value = named.value, .is_bare = false, .may_bound_range = kind == '.'};
   }
 
   Node parse_bracket() {
@@ -250,7 +257,7 @@ class PosixParser : Parser {
         ++at_;
         high = take_element(start);
         if (!high.may_bound_range || high.value < low.value) fail(offset, invalid_range);
-        if (low.value < raw_byte && high.value >= raw_byte) fail(offset, "Invalid collation character");
+        if (low.value < raw_byte && high.value >= raw_byte) fail(offset, invalid_collation);
         all_bare = false;
       }
       all_bare = all_bare && low.is_bare;

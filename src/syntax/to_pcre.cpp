@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <map>
 #include <unordered_map>
 #include <utility>
 
@@ -79,6 +80,40 @@ std::string spell_class(const CharSet& set, bool unicode) {
   return best;
 }
 
+std::string spell_utf8_tail(const CharSet& set, char32_t base, std::uint32_t length);
+
+// The choices for a byte of that range and `more` bytes after it, which count up from `base`. Each starts with |.
+std::string spell_utf8_choices(const CharSet& set, char32_t base, CharRange byte, std::uint32_t more) {
+  std::map<std::string, std::vector<CharRange>> bytes_by_tail;
+  const char32_t stride = 1U << 6 * more;
+  for (char32_t value = byte.first; value <= byte.last; ++value, base += stride) {
+    const CharSet part = CharSet::between(base, base + stride - 1) & set;
+    if (!part.empty()) bytes_by_tail[spell_utf8_tail(part, base, more)].push_back({value, value});
+  }
+  std::string choices;
+  for (const auto& [tail, firsts] : bytes_by_tail) {
+    choices.append("|[").append(spell_ranges(CharSet(firsts))).append("]").append(tail);
+  }
+  return choices;
+}
+
+std::string spell_utf8_tail(const CharSet& set, char32_t base, std::uint32_t length) {
+  if (length == 0) return "";
+  if (set.count() == std::size_t{1} << 6 * length) return R"([\x80-\xBF]{)" + std::to_string(length) + '}';
+  return "(?:" + spell_utf8_choices(set, base, {0x80, 0xBF}, length - 1).substr(1) + ')';
+}
+
+// One character of a set that is not empty, for a PCRE2 that reads bytes.
+std::string spell_utf8(const CharSet& set) {
+  constexpr CharRange leads[] = {{0, 0x7F}, {0xC0, 0xDF}, {0xE0, 0xEF}, {0xF0, 0xF4}};
+  constexpr char32_t starts[] = {0, 0x80, 0x800, 0x10000, utf8::max_char + 1};
+  std::string choices;
+  for (std::uint32_t more = 0; more < std::size(leads); ++more) {
+    choices += spell_utf8_choices(CharSet::between(starts[more], starts[more + 1] - 1) & set, 0, leads[more], more);
+  }
+  return "(?:" + choices.substr(1) + ')';
+}
+
 class PcreWriter {
  public:
   PcreWriter(bool unicode, const LineRules& lines)
@@ -115,13 +150,12 @@ class PcreWriter {
       case Node::Kind::backreference:
         out_ += (node.caseless ? "(?i:\\g{" : "(?:\\g{") + std::to_string(node.index) + "})";
         return;
-      default: throw Error(Error::Kind::usage, "the pattern cannot be spelled in PCRE2's syntax");
+      default: refuse_tree();
     }
   }
 
-  [[noreturn]] static void refuse_mixture() {
-    throw Error(Error::Kind::syntax,
-                "a pattern with back-references or look-around cannot mix Unicode mode and bytes that are not UTF-8");
+  [[noreturn]] static void refuse_tree() {
+    throw Error(Error::Kind::usage, "the pattern cannot be spelled in PCRE2's syntax");
   }
 
   // The choices of an alternation go directly in the group: only there may a look-behind's differ in length.
@@ -160,7 +194,7 @@ class PcreWriter {
   void write_literal(std::string_view text) {
     for (std::size_t at = 0; at < text.size();) {
       const auto next = unicode_ ? utf8::decode(text, at) : utf8::Decoded{static_cast<unsigned char>(text[at]), 1};
-      if (next.value == utf8::invalid) refuse_mixture();
+      if (next.value == utf8::invalid) refuse_tree();
       if (next.value == '\n' && newline_takes_cr()) {
         out_ += R"((?:\r?\n))";
       } else {
@@ -171,9 +205,10 @@ class PcreWriter {
   }
 
   void write_class(const Node& node) {
-    if (!node.set.is_ascii() && unicode_ != (node.kind == Node::Kind::chars)) refuse_mixture();
-    const auto [entry, is_new] = spellings_.try_emplace(node.set);
-    if (is_new) entry->second = spell_class(node.set, unicode_);
+    const bool is_foreign = !node.set.is_ascii() && unicode_ != (node.kind == Node::Kind::chars);
+    if (is_foreign && unicode_) refuse_tree();
+    const auto [entry, is_new] = (is_foreign ? utf8_spellings_ : spellings_).try_emplace(node.set);
+    if (is_new) entry->second = is_foreign ? spell_utf8(node.set) : spell_class(node.set, unicode_);
     std::string before;
     if (newline_takes_cr() && node.set.contains('\n')) before = R"(\r\n|)";
     if (crlf_ && !node.explicit_cr && node.set.contains('\r'))
@@ -185,7 +220,11 @@ class PcreWriter {
   [[nodiscard]] bool newline_takes_cr() const { return crlf_ && holds_newlines_ && !looking_behind_; }
 
   [[nodiscard]] std::string spell_assertion(const Node& node) const {
-    if (node.unicode_words && !unicode_) refuse_mixture();
+    if (node.unicode_words && !unicode_) {
+      throw Error(
+          Error::Kind::syntax,
+          "a pattern with back-references or look-around cannot have both Unicode word boundaries and raw bytes");
+    }
     const std::string word = node.unicode_words ? "[" + std::string(pcre_word_members) + "]" : "[0-9A-Z_a-z]";
     const std::string cr = crlf_ ? "\\r?" : "";
     const std::string end = crlf_ && !holds_newlines_ ? "(?=\\r?\\z)" : "\\z";
@@ -211,6 +250,7 @@ class PcreWriter {
   bool looking_behind_ = false;
   std::string out_;
   std::unordered_map<CharSet, std::string, CharSet::Hash> spellings_;
+  std::unordered_map<CharSet, std::string, CharSet::Hash> utf8_spellings_;
 };
 
 }  // namespace

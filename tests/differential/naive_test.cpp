@@ -1,5 +1,8 @@
 // The engine against the naive matcher: exhaustively on small cases, and at random on every kind of line and text.
 
+#include <algorithm>
+
+#include "base/utf8.h"
 #include "differential/generators.h"
 #include "differential/naive_matcher.h"
 
@@ -135,7 +138,12 @@ TEST(Naive, RandomLookAround) {
     const Strings texts{random_text(random, query, noise, 10), random_text(random, query, noise, 300)};
     // PCRE2 is shown a line without its LF, so it takes a CR that ends the whole text for that of a CRLF.
     const auto oracle = [naive = naive_oracle(query)](std::string_view text) {
-      return text.ends_with('\r') ? std::nullopt : naive(text);
+      auto answer = text.ends_with('\r') ? std::nullopt : naive(text);
+      // Nor does it look for an empty match between two bytes that are not UTF-8.
+      const bool has_empty_match = answer && (answer->known == Answer::Matches::unknown ||
+                                              std::any_of(answer->matches.begin(), answer->matches.end(),
+                                                          [](const Groups& match) { return match[0].empty(); }));
+      return has_empty_match && !utf8::is_valid(text) ? std::nullopt : answer;
     };
     EXPECT_TRUE(agrees(query, some_setups(query.engine, seed), texts, oracle)) << "seed " << seed;
   }

@@ -127,7 +127,7 @@ TEST(Errors, Perl) {
                     {R"(\y)", 0, R"(unrecognized character follows \)"},
                     {R"([\R])", 1, R"(escape sequence is invalid here: \R)"},
                     {R"(\x{110000})", 0, R"(\x{110000} is not a Unicode character)"},
-                    {R"((a)\g{-2})", 3, "reference to a group that does not exist"},
+                    {R"((a)\g{-2})", 3, "reference to non-existent subpattern"},
                     {"(?z)", 2, "unrecognized character after (? or (?-"},
                     {"(*NOW)", 0, "(*VERB) not recognized or malformed"},
                     {"(a)(?(1)a|b|c)", 3, "conditional subpattern contains more than two branches"},

@@ -74,7 +74,20 @@ TEST(Parse, Gnu) {
   expect_same({.dialect = Dialect::fixed, .ignore_case = true}, {{R"(a.\é)", R"([aA]\.\\[éÉ])"}});
 }
 
+TEST(Parse, EquivalenceClassesFollowTheLocale) {
+  const Options options{.dialect = Dialect::basic, .collating_classes = true};
+  for (const char* pattern : {"[[=a=]]", "[[=à=]]", "[[=Ậ=]]"}) {
+    const CharSet set = tree_of(pattern, options).set;
+    for (const char32_t member : std::u32string_view(U"aAàÀªậ")) EXPECT_TRUE(set.contains(member)) << pattern;
+    for (const char32_t other : std::u32string_view(U"bæè")) EXPECT_FALSE(set.contains(other)) << pattern;
+  }
+  expect_same(options, {{"[[.à.]-â][[=1=]]", "[à-â]1"}});
+}
+
 TEST(Parse, Perl) {
+  EXPECT_TRUE(tree_of("$", {.dialect = Dialect::perl, .line_anchors = false}) ==
+              assertion(Assertion::text_end_or_final_newline));
+  expect_same({.dialect = Dialect::perl, .line_anchors = false, .dollar_end_only = true}, {{"$(?m)$", R"(\z$)"}});
   expect_same({.dialect = Dialect::perl, .ascii_classes = true},
               {
                   {R"(\Qa.(\E+\e\cA\101\o{102}\x4\N{U+E9})", R"(a\.\(+\x1B\x01AB\x04é)"},

@@ -32,6 +32,15 @@ bool locale_is_utf8() {
   return utf8;
 }
 
+// Whether the locale has rules of collation, which C and C.UTF-8 lack.
+bool locale_collates() {
+  for (const char* variable : {"LC_ALL", "LC_COLLATE", "LANG"}) {
+    const std::string_view name = environment(variable);
+    if (!name.empty()) return name != "C" && name != "POSIX" && !name.starts_with("C.");
+  }
+  return false;
+}
+
 // The S_IFMT bits; 0 if it is closed.
 mode_t kind_of(int descriptor) {
   struct stat status {};
@@ -56,6 +65,8 @@ void settle_pattern(Settings& settings) {
                                          : choices.dialect.value_or(settings.gnu ? Dialect::basic : Dialect::standard);
   syntax.unicode = choices.unicode ? *choices.unicode : !settings.gnu || locale_is_utf8();
   syntax.ascii_classes = settings.gnu && syntax.dialect == Dialect::perl;
+  syntax.dollar_end_only = settings.gnu;
+  syntax.collating_classes = settings.gnu && locale_collates();
   syntax.dot_all = lines.multiline && choices.multiline_dot_all;
   if (lines.terminator == '\0') {
     if (lines.multiline) throw Error(Error::Kind::usage, "-z and --multiline cannot be used together");
