@@ -1,5 +1,5 @@
 // The least time that any search could take: just reading a file, or just listing, opening and reading a tree, on all
-// cores. Beside each floor is a whole search for a literal that is not there.
+// cores. Beside each floor is a whole search. The tree's floor is that of plain system calls, which io_uring can beat.
 // Usage: KLEENE_BENCH_FILE=code.txt KLEENE_BENCH_TREE=linux floor_bench
 
 #include <benchmark/benchmark.h>
@@ -8,28 +8,18 @@
 #include <unistd.h>
 
 #include <atomic>
-#include <cstdlib>
 #include <mutex>
 #include <string>
 #include <thread>
 #include <vector>
 
-#include "io/file.h"
-#include "io/mapped_file.h"
-#include "search/search.h"
+#include "silent_search.h"
 #include "simd/simd.h"
 
-namespace kleene {
+namespace kleene::bench {
 namespace {
 
 constexpr std::size_t block_size = 256 << 10;
-
-const char* input_path(benchmark::State& state, const char* variable) {
-  const char* path = std::getenv(variable);
-  if (path != nullptr && io::status_of(path)) return path;
-  state.SkipWithError((std::string(variable) + " must name the input").c_str());
-  return nullptr;
-}
 
 void on_all_cores(FunctionRef<void(std::span<char> buffer)> work) {
   std::vector<std::jthread> threads;
@@ -101,21 +91,10 @@ void read_tree(benchmark::State& state) {
   }
 }
 
-struct Silence final : search::Sink, search::Formatter {
-  bool write(std::string_view /*bytes*/) override { return true; }
-  void report(const search::Problem& /*problem*/) override {}
-  void end(const search::Input& /*input*/, const search::InputResult& /*result*/, search::Output& /*out*/) override {}
-};
-
 void search_input(benchmark::State& state, const char* variable) {
   const char* path = input_path(state, variable);
   if (path == nullptr) return;
-  io::guard_mapped_files();
-  const search::Report report{{.line_numbers = true}, [](search::Selector&) { return std::make_unique<Silence>(); }};
-  for ([[maybe_unused]] auto pass : state) {
-    Silence sink;
-    search::search(engine::Pattern({"NO_SUCH_WORD"}), {.input = {.sources = {{path}}}}, report, sink);
-  }
+  for ([[maybe_unused]] auto pass : state) search_silently(path, 0);
 }
 
 BENCHMARK_CAPTURE(read_file, pread, false)->UseRealTime()->Unit(benchmark::kMillisecond);
@@ -125,4 +104,4 @@ BENCHMARK(read_tree)->UseRealTime()->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(search_input, tree, "KLEENE_BENCH_TREE")->UseRealTime()->Unit(benchmark::kMillisecond);
 
 }  // namespace
-}  // namespace kleene
+}  // namespace kleene::bench

@@ -89,7 +89,7 @@ void Crew::stop(const Lock& lock, std::exception_ptr failure) {
 }
 
 std::size_t Crew::output_allowance() const {
-  return std::clamp<std::size_t>((std::size_t{4} << 20) / size(), std::size_t{128} << 10, std::size_t{2} << 20);
+  return std::clamp<std::size_t>((std::size_t{4} << 20) / size(), std::size_t{128} << 10, std::size_t{1} << 20);
 }
 
 }  // namespace kleene::search

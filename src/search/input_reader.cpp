@@ -202,7 +202,7 @@ void InputReader::read_plain(Opened& file, std::uint64_t origin) {
 
   const bool is_part = file.range.begin > 0 || file.range.end != no_limit;
   const std::size_t first = bom_size(head, options_);
-  const std::size_t small = std::min<std::size_t>(2 * reading_.chunk_size, std::size_t{1} << 20);
+  const std::size_t small = std::min<std::size_t>(reading_.chunk_size, std::size_t{1} << 20);
   std::uint64_t size = head.size();
   if (head.size() == head_size || is_part) {
     if (!file.status) file.status = io::status_of(file.descriptor);

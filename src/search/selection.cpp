@@ -7,6 +7,13 @@
 namespace kleene::search {
 namespace {
 
+// Short lines take more memory as spans than as text. So a chunk is taken in slices that each give a few thousand.
+std::size_t next_slice_size(std::size_t size, std::size_t taken, std::size_t lines) {
+  constexpr std::size_t many = 4096;
+  if (lines > many) return std::max(many, taken / (lines / many + 1));
+  return lines < many / 2 && taken >= size ? std::min(2 * size, std::size_t{256} << 10) : size;
+}
+
 void add_run(std::vector<Span>& runs, std::size_t begin, std::size_t end) {
   if (!runs.empty() && runs.back().end == begin) {
     runs.back().end = end;
@@ -18,14 +25,13 @@ void add_run(std::vector<Span>& runs, std::size_t begin, std::size_t end) {
 }  // namespace
 
 void LinePicker::select(std::string_view text, std::uint64_t limit, Selection& selection) {
-  // Short lines take more memory as spans than as text, so they are taken a slice at a time and joined into runs.
-  constexpr std::size_t slice_size = std::size_t{128} << 10;
   selection.clear();
   for (Span slice; slice.end < text.size() && selection.count < limit;) {
-    const bool is_rest = whole_inputs_ || text.size() - slice.end < slice_size + slice_size / 2;
-    slice = {slice.end, is_rest ? text.size() : end_of_line(text, slice.end + slice_size, rules_.terminator)};
+    const bool is_rest = whole_inputs_ || text.size() - slice.end < slice_size_ + slice_size_ / 2;
+    slice = {slice.end, is_rest ? text.size() : end_of_line(text, slice.end + slice_size_, rules_.terminator)};
     found_.clear();
     selector_.select_lines(slice.in(text), found_, invert_ ? SIZE_MAX : limit - selection.count);
+    slice_size_ = next_slice_size(slice_size_, slice.size(), found_.size());
     if (invert_) {
       add_others(text, slice, limit, selection);
       continue;

@@ -39,6 +39,7 @@ class LinePicker {
   bool invert_;
   bool whole_inputs_;
   std::vector<Span> found_;
+  std::size_t slice_size_ = std::size_t{16} << 10;
 };
 
 }  // namespace kleene::search
