@@ -56,7 +56,7 @@ PatternList::PatternList(const Settings& settings) : settings_(settings), syntax
   texts_.reserve(settings.patterns.size());
   std::size_t lines = 0;
   for (const PatternSource& source : settings.patterns) {
-    texts_.push_back(source.is_file ? read_file(source.text) : source.text);
+    texts_.push_back(source.is_file ? read_file(source.text) : std::string(source.text));
     lines += simd::count_byte(texts_.back(), '\n') + 1;
   }
   if (settings.smart_case) apply_smart_case();
