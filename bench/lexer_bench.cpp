@@ -28,7 +28,7 @@ void flex_close();
 
 namespace {
 
-using kleene::engine::Token;
+using kleene::Token;
 
 std::filesystem::path project_root() { return KLEENE_SOURCE_DIR; }
 

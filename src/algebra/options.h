@@ -10,6 +10,7 @@
 namespace kleene::algebra {
 
 inline constexpr std::size_t default_max_states = 250'000;
+inline constexpr std::size_t largest_budget = 100'000'000;  // states are numbered in 32 bits
 
 struct Options {
   // Languages are cut down to the strings of these letters, and complements are taken within those strings.

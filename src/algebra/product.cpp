@@ -38,13 +38,16 @@ bool has_outer_boolean(const syntax::Node& node) {
 
 }  // namespace
 
+void require_characters(const syntax::Node& pattern) {
+  if (automata::has_raw_bytes(pattern)) {
+    throw Error(Error::Kind::syntax,
+                "under (?-u) the pattern can match bytes that are not characters, and the algebra cannot");
+  }
+}
+
 automata::Nfa whole_string_nfa(std::span<const syntax::Node* const> patterns, const Options& options) {
   for (const syntax::Node* pattern : patterns) {
-    if (options.unicode && automata::has_raw_bytes(*pattern)) {
-      throw Error(Error::Kind::syntax,
-                  "the pattern can match bytes that are not characters, as (?-u) allows; "
-                  "the algebra is over characters");
-    }
+    if (options.unicode) require_characters(*pattern);
   }
   const std::size_t max_states = std::min<std::size_t>(options.max_states * nfa_states_per_state + 1024, 1U << 28);
   automata::Nfa nfa = automata::build_nfa(

@@ -17,6 +17,9 @@
 
 namespace kleene::algebra {
 
+// Throws an Error of kind syntax if the pattern can match raw bytes.
+void require_characters(const syntax::Node& pattern);
+
 // The engine's NFA for whole strings. The patterns have no intersection or complement.
 automata::Nfa whole_string_nfa(std::span<const syntax::Node* const> patterns, const Options& options);
 

@@ -7,6 +7,7 @@
 
 #include "algebra/construction.h"
 #include "algebra/elimination.h"
+#include "algebra/lower.h"
 #include "algebra/questions.h"
 #include "algebra/terms.h"
 #include "syntax/parse.h"
@@ -179,6 +180,10 @@ std::string simplify(const syntax::Node& pattern, const Options& options) {
   Simplifier simplifier(terms, options);
   const TermId shortened = simplifier.shorten(simplifier.term_of(pattern));
   return checked_spelling(terms, simplifier.shorter_by_dfa(shortened), pattern, options);
+}
+
+std::string plain_regex_of(const syntax::Node& language, const Options& options) {
+  return simplify(lower(self_contained(language, options), options), options);
 }
 
 std::string regex_of(const Automaton& automaton, Method method, const Options& options) {

@@ -14,6 +14,9 @@ namespace kleene::algebra {
 // Applies the algebraic identities, and drops each part that the rest absorbs. The result need not be the shortest.
 std::string simplify(const syntax::Node& pattern, const Options& options);
 
+// The same, but without intersection, complement or assertions.
+std::string plain_regex_of(const syntax::Node& language, const Options& options);
+
 enum class Method : std::uint8_t { elimination, kleene };
 
 std::string regex_of(const Automaton& automaton, Method method, const Options& options);

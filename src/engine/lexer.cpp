@@ -41,7 +41,7 @@ Lexer::Lexer(std::vector<TokenRule> rules, const algebra::Options& options) : ru
     algebra::at_place(rule.place.file, rule.place.line, [&] {
       if (algebra::has_assertion(rule.pattern))
         algebra::reject("a token's pattern cannot hold an anchor or a word boundary");
-      if (automata::has_raw_bytes(rule.pattern)) algebra::reject("a token's pattern matches characters, not raw bytes");
+      algebra::require_characters(rule.pattern);
       rule.pattern = algebra::lower(rule.pattern, options);
     });
   }

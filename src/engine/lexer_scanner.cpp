@@ -11,40 +11,10 @@ namespace {
 
 constexpr std::size_t scanner_read_size = std::size_t{64} << 10;
 constexpr std::size_t max_unmatched_size = std::size_t{64} << 10;
-constexpr std::size_t max_dead_ends = std::size_t{1} << 19;
 constexpr std::size_t enough_tokens = 256;
 constexpr char32_t replacement_char = 0xFFFD;
 
 }  // namespace
-
-void Scanner::DeadEnds::begin(std::uint64_t at) {
-  trail_.clear();
-  if (at < horizon_ || known_.empty()) return;
-  known_ = std::unordered_set<std::uint64_t>();
-  stride_ = least_stride;
-}
-
-bool Scanner::DeadEnds::visit(std::uint64_t at, Lexer::State state) {
-  const std::uint64_t key = at << 16 | state;
-  if (at <= horizon_ && known_.contains(key)) return true;
-  trail_.push_back(key);
-  return false;
-}
-
-void Scanner::DeadEnds::give_up(std::uint64_t token_start) {
-  if (trail_.empty()) return;
-  horizon_ = std::max(horizon_, trail_.back() >> 16);
-  // A checkpoint is the first character boundary from a multiple of the stride on.
-  const auto is_stale = [&](std::uint64_t key) { return key >> 16 < token_start || (key >> 16) % stride_ >= 4; };
-  if (known_.size() + trail_.size() > max_dead_ends) {
-    for (std::erase_if(known_, is_stale); known_.size() + trail_.size() > max_dead_ends / 2;) {
-      stride_ *= 2;
-      std::erase_if(known_, is_stale);
-      std::erase_if(trail_, is_stale);
-    }
-  }
-  known_.insert(trail_.begin(), trail_.end());
-}
 
 Scanner::Scanner(const Lexer& lexer, Reader reader, std::size_t max_token)
     : lexer_(lexer),
@@ -184,7 +154,7 @@ bool Scanner::match_longest(std::uint64_t from, Match& match) {
       break;
     }
   }
-  dead_ends_.give_up(from);
+  dead_ends_.end();
   careful_until_ = std::max(careful_until_, at);
   return true;
 }

@@ -5,37 +5,21 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <functional>
 #include <span>
-#include <string_view>
-#include <unordered_set>
 #include <vector>
 
 #include "engine/lexer.h"
+#include "engine/lexer_dead_ends.h"
+#include "kleene/lexer.h"
 
 namespace kleene::engine {
 
-struct Token {
-  // A stretch in which no token starts. One of more than 64 KiB comes in pieces.
-  static constexpr std::uint32_t unmatched = UINT32_MAX;
-
-  std::string_view text;
-  std::uint64_t offset;  // in bytes, from 0
-  std::uint64_t line;    // from 1
-  std::uint64_t column;  // in characters, from 1
-  std::uint32_t rule;
-};
-
-// A byte that is not UTF-8 counts as one character, and matches as U+FFFD does.
 class Scanner {
  public:
-  // Fills some of the buffer, and gives the number of bytes; 0 at the end.
-  using Reader = std::function<std::size_t(std::span<char>)>;
-
-  static constexpr std::size_t default_max_token = std::size_t{64} << 20;
+  using Reader = kleene::Lexer::Reader;
 
   // The lexer must outlive this.
-  Scanner(const Lexer& lexer, Reader reader, std::size_t max_token = default_max_token);
+  Scanner(const Lexer& lexer, Reader reader, std::size_t max_token = kleene::Lexer::default_max_token);
 
   // The next tokens, valid until the next call; none at the end. It reads only if it has none to give. Throws an Error
   // of kind limit, with the line, if a token and the look-ahead that ends it take more than `max_token` bytes.
@@ -52,25 +36,6 @@ class Scanner {
   struct Match {
     std::uint64_t end;
     std::uint16_t winner;  // as in Lexer
-  };
-
-  // Remembers where a look-ahead came to nothing, so that none is repeated: Reps's way to a linear longest match. It
-  // keeps only the states at checkpoints, and spaces those more widely when they grow too many.
-  class DeadEnds {
-   public:
-    [[nodiscard]] bool is_checkpoint(std::uint64_t before, std::uint64_t at) const { return (before ^ at) >= stride_; }
-    void begin(std::uint64_t at);
-    // Notes that the look-ahead passed here, and tells whether an earlier one did.
-    bool visit(std::uint64_t at, Lexer::State state);
-    void accept() { trail_.clear(); }
-    void give_up(std::uint64_t token_start);
-
-   private:
-    static constexpr std::uint64_t least_stride = 16;
-    std::unordered_set<std::uint64_t> known_;  // the offset, then the state in 16 bits
-    std::vector<std::uint64_t> trail_;         // since the last accepting state
-    std::uint64_t stride_ = least_stride;
-    std::uint64_t horizon_ = 0;
   };
 
   [[nodiscard]] const char* data_at(std::uint64_t offset) const { return buffer_.data() + (offset - buffer_offset_); }

@@ -10,12 +10,11 @@
 namespace kleene::algebra::testing {
 namespace {
 
-using engine::Token;
 // The rule, the text, the offset, the line and the column.
 using Found = std::tuple<std::uint32_t, std::string, std::uint64_t, std::uint64_t, std::uint64_t>;
 
 std::vector<Found> scan(const engine::Lexer& lexer, std::string_view text, std::size_t piece,
-                        std::size_t max_token = engine::Scanner::default_max_token) {
+                        std::size_t max_token = Lexer::default_max_token) {
   const auto read = [&](std::span<char> buffer) {
     const std::size_t size = text.copy(buffer.data(), std::min(piece, buffer.size()));
     text.remove_prefix(size);
@@ -97,6 +96,17 @@ TEST(Lexer, DoesNotRescan) {
             (std::vector<Found>{{2, "c", size, 1, size + 1}, {0, "aab", size + 1, 1, size + 2}}));
   EXPECT_EQ(scan(lexer, std::string(size + 1, 'a') + "b", SIZE_MAX),
             (std::vector<Found>{{0, std::string(size, 'a') + "b", 1, 1, 2}}));
+}
+
+// Twenty look-aheads fail side by side, so the checkpoints are thinned out before the one that matches.
+TEST(Lexer, KeepsManyDeadEndsApart) {
+  const engine::Lexer lexer = lexer_of("token LONG = ([aé]{21})*b\nskip ONE = [aé]");
+  for (std::size_t skipped = 0; skipped < 21; ++skipped) {
+    std::string text(skipped, 'a');
+    for (int i = 0; i < 210; ++i) text += i % 5 == 0 ? "é" : "a";
+    text += 'b';
+    EXPECT_EQ(scan(lexer, text, 50), (std::vector<Found>{{0, text.substr(skipped), skipped, 1, skipped + 1}}));
+  }
 }
 
 TEST(Lexer, KeepsItsPlaceOverManyBuffers) {

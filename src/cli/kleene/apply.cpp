@@ -3,8 +3,6 @@
 #include <span>
 #include <vector>
 
-#include "algebra/construction.h"
-#include "algebra/lower.h"
 #include "algebra/operations.h"
 #include "algebra/simplify.h"
 #include "base/utf8.h"
@@ -117,7 +115,7 @@ int run_apply(const CommandLine& line) {
   const syntax::Node result = operation.apply({workspace, std::span(line.operands()).subspan(1)});
   const algebra::Options& options = workspace.options;
   if (!presentation.form && !presentation.format) {
-    return print_regex(algebra::simplify(algebra::lower(algebra::self_contained(result, options), options), options));
+    return print_regex(algebra::plain_regex_of(result, options));
   }
   write_stdout(render(automaton_as(presentation.form.value_or(Form::min), result, options),
                       presentation.format.value_or(Format::table)));

@@ -48,17 +48,21 @@ class PathCounter {
     algebra::StateSet active{dfa_.start};
     for (std::uint64_t step = 0; step < length && !active.empty(); ++step) {
       algebra::StateSet reached;
-      double work = 0;
+      double calls = 0;
+      double words = 0;
       for (const algebra::StateId state : active) {
         for (const auto* edge : stepper.edges_from(state)) {
           if (next[edge->to] == 0) reached.push_back(edge->to);
           mpz_addmul_ui(next[edge->to].get_mpz_t(), counts[state].get_mpz_t(), edge->chars.count());
-          work += call_overhead + words_of(counts[state]);
+          calls += 1;
+          words += words_of(counts[state]);
         }
         counts[state] = 0;
       }
-      // Only a path that is longer than the automaton is sure to go on.
-      check(work * static_cast<double>(step > size_ ? length - step : step));
+      // Only a path that is longer than the automaton is sure to go on. Long numbers lengthen at a steady rate.
+      const auto steps = static_cast<double>(step > size_ ? length : step);
+      const double growth = step > size_ && words > 64 * calls ? steps / static_cast<double>(2 * step) : 1;
+      check(steps * (call_overhead * calls + growth * words));
       counts.swap(next);
       active = std::move(reached);
     }

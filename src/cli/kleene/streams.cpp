@@ -83,10 +83,10 @@ std::string excerpt_of(std::string_view text) {
 
 struct LexSettings {
   bool prints_json = false;
-  std::size_t max_token = engine::Scanner::default_max_token;
+  std::size_t max_token = Lexer::default_max_token;
 };
 
-void print_token(const engine::Token& token, const std::string& rule, bool as_json, std::string& out) {
+void print_token(const Token& token, const std::string& rule, bool as_json, std::string& out) {
   if (!as_json) {
     out.append(std::to_string(token.line)).append(":").append(std::to_string(token.column));
     out.append("\t").append(rule).append("\t").append(algebra::quote(token.text)) += '\n';
@@ -129,8 +129,8 @@ int run_lex(const CommandLine& line) {
   };
   int status = 0;
   for (auto tokens = next_tokens(); !tokens.empty(); tokens = next_tokens()) {
-    for (const engine::Token& token : tokens) {
-      if (token.rule != engine::Token::unmatched) {
+    for (const Token& token : tokens) {
+      if (token.rule != Token::unmatched) {
         print_token(token, lexer.rules()[token.rule].name, settings.prints_json, output.text);
         continue;
       }

@@ -7,7 +7,6 @@
 #include "algebra/grammar.h"
 #include "algebra/spelling.h"
 #include "algebra/table.h"
-#include "automata/nfa.h"
 #include "cli/kleene/jflap.h"
 #include "cli/kleene/json.h"
 #include "cli/messages.h"
@@ -53,7 +52,9 @@ constexpr Flag<Workspace> definition_rows[] = {
 
 constexpr Flag<Workspace> budget_rows[] = {
     {"--max-states=NUM", "Refuse an automaton of more than NUM states (default 250000)",
-     [](Workspace& workspace, const Value& value) { workspace.options.max_states = value.number(1, 100'000'000); }},
+     [](Workspace& workspace, const Value& value) {
+       workspace.options.max_states = value.number(1, algebra::largest_budget);
+     }},
 };
 
 algebra::Automaton read_automaton(const std::string& text, const std::string& name) {
@@ -86,9 +87,7 @@ syntax::Node Workspace::language(std::string_view operand) const {
   with_caret(operand, [&] {
     root = syntax::parse(operand, {.dialect = syntax::Dialect::algebra, .definitions = &definitions}).root;
   });
-  if (automata::has_raw_bytes(root)) {
-    throw Error(Error::Kind::syntax, "the pattern " + quoted(operand) + " can match bytes that are not characters");
-  }
+  algebra::require_characters(root);
   return root;
 }
 

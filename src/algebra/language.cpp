@@ -1,0 +1,120 @@
+// The public face of the algebra.
+#include "kleene/language.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "algebra/construction.h"
+#include "algebra/definitions.h"
+#include "algebra/members.h"
+#include "algebra/operations.h"
+#include "algebra/questions.h"
+#include "algebra/simplify.h"
+#include "base/utf8.h"
+
+namespace kleene {
+namespace {
+
+std::size_t height_of(const syntax::Node& node) {
+  std::size_t height = 0;
+  for (const syntax::Node& child : node.children) height = std::max(height, height_of(child) + 1);
+  return height;
+}
+
+}  // namespace
+
+struct Language::Impl {
+  syntax::Node tree;
+  algebra::Options options;
+
+  [[nodiscard]] algebra::Options options_with(const Language& other) const {
+    return {.max_states = std::max(options.max_states, other.impl_->options.max_states)};
+  }
+
+  // A long chain of operations is folded into an automaton, so that no tree is too deep to recurse over.
+  static Language derived(syntax::Node tree, const algebra::Options& options) {
+    constexpr std::size_t max_height = 200;
+    if (height_of(tree) > max_height) tree = algebra::tree_of(algebra::minimal_automaton(tree, options), options);
+    return Language(Impl{std::move(tree), options});
+  }
+
+  [[nodiscard]] Language apply(syntax::Node (*operation)(const syntax::Node&, const algebra::Options&)) const {
+    return derived(operation(tree, options), options);
+  }
+};
+
+Language::Language(Impl impl) : impl_(std::make_shared<const Impl>(std::move(impl))) {}
+
+Language::Language(std::string_view pattern, const Options& options) {
+  syntax::Definitions definitions;
+  for (const std::string& assignment : options.definitions) algebra::define(definitions, assignment);
+  syntax::Node tree = syntax::parse(pattern, {.dialect = syntax::Dialect::algebra, .definitions = &definitions}).root;
+  algebra::require_characters(tree);
+  impl_ = std::make_shared<const Impl>(
+      Impl{std::move(tree), {.max_states = std::min(options.max_states, algebra::largest_budget)}});
+}
+
+Language Language::operator|(const Language& other) const {
+  return Impl::derived(syntax::alternation({impl_->tree, other.impl_->tree}), impl_->options_with(other));
+}
+
+Language Language::operator&(const Language& other) const {
+  return Impl::derived(algebra::intersection_of({impl_->tree, other.impl_->tree}), impl_->options_with(other));
+}
+
+Language Language::operator-(const Language& other) const { return *this & ~other; }
+
+Language Language::operator+(const Language& other) const {
+  const algebra::Options options = impl_->options_with(other);
+  return Impl::derived(algebra::concatenation_of({impl_->tree, other.impl_->tree}, options), options);
+}
+
+Language Language::operator~() const { return Impl::derived(algebra::complement_of(impl_->tree), impl_->options); }
+Language Language::star() const { return impl_->apply(algebra::star_of); }
+Language Language::reversed() const { return impl_->apply(algebra::reversal_of); }
+Language Language::prefixes() const { return impl_->apply(algebra::prefixes_of); }
+Language Language::suffixes() const { return impl_->apply(algebra::suffixes_of); }
+Language Language::maximal_strings() const { return impl_->apply(algebra::maximal_strings_of); }
+Language Language::first_char_runs() const { return impl_->apply(algebra::first_char_runs_of); }
+
+Language Language::image(const Substitution& substitution) const {
+  return Impl::derived(algebra::image_of(impl_->tree, substitution, impl_->options), impl_->options);
+}
+
+Language Language::preimage(const Substitution& substitution) const {
+  return Impl::derived(algebra::preimage_of(impl_->tree, substitution, impl_->options), impl_->options);
+}
+
+Language Language::quotient(const Language& ends) const {
+  const algebra::Options options = impl_->options_with(ends);
+  return Impl::derived(algebra::right_quotient_of(impl_->tree, ends.impl_->tree, options), options);
+}
+
+std::optional<std::string> Language::shortest_member() const {
+  return algebra::shortest_member(impl_->tree, impl_->options);
+}
+
+bool Language::is_finite() const { return !algebra::endless_family(impl_->tree, impl_->options); }
+
+bool Language::contains(std::string_view text) const {
+  return utf8::is_valid(text) && algebra::is_member(impl_->tree, std::string(text), impl_->options);
+}
+
+std::vector<std::string> Language::members(std::size_t limit) const {
+  std::vector<std::string> found;
+  if (limit == 0) return found;
+  const algebra::Automaton dfa = algebra::minimal_automaton(impl_->tree, impl_->options);
+  algebra::list_members(dfa, std::nullopt, impl_->options, [&](const std::string& member) {
+    found.push_back(member);
+    return found.size() < limit;
+  });
+  return found;
+}
+
+std::string Language::regex() const { return algebra::plain_regex_of(impl_->tree, impl_->options); }
+
+std::optional<std::string> shortest_difference(const Language& left, const Language& right) {
+  return ((left - right) | (right - left)).shortest_member();
+}
+
+}  // namespace kleene
