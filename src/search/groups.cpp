@@ -214,12 +214,11 @@ class GroupSearch {
     }
     summary_.with_match = std::max<std::uint64_t>(1, matched_inputs_.size());
     if (!prints_) return;
-    const std::string_view text = printout_->hold(std::string(group.text));
     auto divider =
         grouping_.blank_between && summary_.selected > 1 ? Printout::Divider::blank_line : Printout::Divider::none;
     for (const Group::Run& run : group.runs) {
-      const Lines lines{run.span.in(text), run.offset, run.number};
-      printout_->add({run.input, lines, summary_.selected, std::exchange(divider, Printout::Divider::none)});
+      const Lines lines{run.span.in(group.text), run.offset, run.number};
+      printout_->add_copy({run.input, lines, summary_.selected, std::exchange(divider, Printout::Divider::none)});
     }
   }
 

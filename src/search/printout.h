@@ -2,8 +2,8 @@
 #pragma once
 
 #include <cstdint>
-#include <deque>
 #include <memory>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -47,13 +47,17 @@ class Printout {
     Divider before;
   };
 
-  // Gives a view of the text that lasts until it has been written.
-  std::string_view hold(std::string&& text) { return held_.emplace_back(std::move(text)); }
-  void add(const Item& item) { items_.push_back(item); }
-  [[nodiscard]] bool empty() const { return items_.empty(); }
+  // The item's text must last until it has been written.
+  void add(const Item& item) { entries_.push_back({item, std::nullopt}); }
+  void add_copy(const Item& item) {
+    entries_.push_back({item, Span{copies_.size(), copies_.size() + item.lines.text.size()}});
+    copies_ += item.lines.text;
+  }
+  [[nodiscard]] bool empty() const { return entries_.empty(); }
 
   void write(UnitWorker& worker, io::OutputBuffer& out) {
-    for (const Item& item : items_) {
+    for (auto& [item, copy] : entries_) {
+      if (copy) item.lines.text = copy->in(copies_);
       if (item.before == Divider::blank_line) out.append('\n');
       if (item.before == Divider::gap) worker.formatter->gap(out);
       worker.selector->set_unit(item.unit);
@@ -63,13 +67,18 @@ class Printout {
   }
 
   void clear() {
-    items_.clear();
-    held_.clear();
+    entries_.clear();
+    copies_.clear();
   }
 
  private:
-  std::vector<Item> items_;
-  std::deque<std::string> held_;
+  struct Entry {
+    Item item;
+    std::optional<Span> copy;
+  };
+
+  std::vector<Entry> entries_;
+  std::string copies_;
 };
 
 }  // namespace kleene::search

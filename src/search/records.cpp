@@ -165,7 +165,7 @@ class RecordHandler final : public InputHandler {
       result.withheld |= selected;
       state_.context_left = 0;
     } else if (selected) {
-      for (Record& earlier : state_.before) print(earlier, false, step);
+      for (const Record& earlier : state_.before) print(earlier, false, step);
       state_.before.clear();
       print(record, true, step);
       state_.context_left = options_.after_context;
@@ -178,7 +178,7 @@ class RecordHandler final : public InputHandler {
     }
   }
 
-  void print(Record& record, bool selected, const Step& step) {
+  void print(const Record& record, bool selected, const Step& step) {
     auto divider = Printout::Divider::none;
     if (!std::exchange(state_.result.begun, true)) {
       if (search_.spacing.between_inputs) step.out.separate("\n");
@@ -189,10 +189,10 @@ class RecordHandler final : public InputHandler {
       divider = Printout::Divider::blank_line;
     }
     state_.last_printed = record.number;
-    Lines lines = record.place;
-    if (!record.kept.empty()) lines.text = step.printout.hold(std::move(record.kept));
-    lines.selected = selected;
-    step.printout.add({state_.input, lines, record.number, divider});
+    const Lines lines{record.text(), record.place.offset, record.place.number, selected};
+    const Printout::Item item{state_.input, lines, record.number, divider};
+    if (record.kept.empty()) return step.printout.add(item);
+    step.printout.add_copy(item);
   }
 
   // Of the input in hand.

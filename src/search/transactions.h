@@ -6,6 +6,7 @@
 #include <deque>
 #include <functional>
 #include <memory>
+#include <memory_resource>
 #include <string>
 #include <unordered_map>
 #include <vector>
@@ -91,9 +92,10 @@ class Transactions {
 
   bool keep_text_;
   std::function<void(Group&)> on_end_;
-  std::unordered_multimap<std::uint64_t, Transaction> open_;        // by the hash of the key
-  std::unordered_map<std::uint64_t, std::uint32_t> active_copies_;  // by message_id
-  std::deque<Lingering> lingering_;                                 // by deadline; some are out of date
+  std::pmr::unsynchronized_pool_resource nodes_;
+  std::pmr::unordered_multimap<std::uint64_t, Transaction> open_{&nodes_};        // by the hash of the key
+  std::pmr::unordered_map<std::uint64_t, std::uint32_t> active_copies_{&nodes_};  // by message_id
+  std::deque<Lingering> lingering_;                                               // by deadline; some are out of date
   std::vector<std::unique_ptr<OpenGroup>> groups_;
   std::vector<OpenGroup*> spare_groups_;
 };

@@ -1,6 +1,7 @@
 #include "cli/kgrep/log_search.h"
 
 #include <chrono>
+#include <cstdlib>
 
 #include "cli/kgrep/compiled_query.h"
 #include "cli/kgrep/counts.h"
@@ -106,7 +107,8 @@ int run_log_search(Settings& settings) {
                              settings.print.progress);
   const search::Summary summary = LogSearch(settings, *compiled).run(sink);
   print::print_summary(summary, settings.print, std::chrono::steady_clock::now() - start, sink);
-  return conclude(settings, summary, compiled->encoding_risk);
+  // The system frees a large rule set faster than its destructors would.
+  std::_Exit(conclude(settings, summary, compiled->encoding_risk));
 }
 
 }  // namespace kleene::cli::kgrep
