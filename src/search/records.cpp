@@ -69,6 +69,7 @@ class RecordHandler final : public InputHandler {
     last.write(worker, out);
 
     InputResult& result = state_.result;
+    result.lines = end.lines;
     result.bytes_searched = end.bytes;
     result.bytes_printed = out.position() - state_.position;
     result.elapsed = std::chrono::steady_clock::now() - state_.start;
@@ -226,6 +227,7 @@ Summary search_records(const Query& query, const RecordRule& rule, RecordSpacing
   RecordSearch search{query, rule, spacing, options, report, make_selector};
   const Plan plan{.terminator = query.main.options().lines.terminator,
                   .line_numbers = report.needs.line_numbers,
+                  .total_lines = report.needs.total_lines,
                   .avoid_own_output = report.needs.detail == Needs::Detail::lines};
   const auto make_handler = [&](unsigned worker) { return std::make_unique<RecordHandler>(search, worker); };
   Summary summary;

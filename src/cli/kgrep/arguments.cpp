@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 #include <vector>
 
 #include "cli/command_line.h"
@@ -89,7 +90,7 @@ std::size_t apply_config_flag(std::span<const ConfigWord> words, Settings& setti
 }
 
 void apply_config(const std::string& path, Settings& settings) {
-  const std::string text = io::read_text_file(path);
+  const std::string& text = settings.config_text = io::read_text_file(path);
   const std::vector<ConfigWord> words = config_words(text);
   for (std::size_t at = 0; at < words.size();) {
     try {
@@ -105,9 +106,10 @@ void apply_config(const std::string& path, Settings& settings) {
 std::optional<std::string> read_settings(std::span<const std::string_view> arguments, Settings& settings) {
   const std::string_view name = arguments[0].substr(arguments[0].rfind('/') + 1);
   const bool named_grep = name == "grep" || name == "egrep" || name == "fgrep";
-  arguments = arguments.subspan(1);
+  const std::span<const std::string_view> all = std::exchange(arguments, arguments.subspan(1));
 
   settings = default_settings(named_grep || asks_for_gnu(arguments));
+  settings.arguments = all;
   if (named_grep) settings.program = "grep";
   if (name == "egrep") settings.choices.dialect = syntax::Dialect::extended;
   if (name == "fgrep") settings.choices.dialect = syntax::Dialect::fixed;

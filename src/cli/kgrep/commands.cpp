@@ -34,21 +34,16 @@ constexpr Note gnu_notes[] = {
 };
 
 constexpr const Section* standard_sections[] = {
-    &gnu_pattern_flags,   &standard_pattern_flags,
-    &pattern_flags,       &gnu_file_flags,
-    &standard_file_flags, &file_flags,
-    &ignore_flags,        &decoding_flags,
-    &gnu_output_flags,    &standard_output_flags,
-    &output_flags,        &gnu_context_flags,
-    &context_flags,       &query_flags,
-    &rule_set_flags,      &resource_flags,
-    &other_flags,
+    &gnu_pattern_flags, &standard_pattern_flags, &pattern_flags,  &gnu_file_flags,   &standard_file_flags,
+    &file_flags,        &ignore_flags,           &decoding_flags, &gnu_output_flags, &standard_output_flags,
+    &output_flags,      &gnu_context_flags,      &context_flags,  &query_flags,      &rule_set_flags,
+    &shard_flags,       &resource_flags,         &other_flags,
 };
 
 constexpr const Section* gnu_sections[] = {
-    &gnu_pattern_flags, &gnu_file_flags, &gnu_output_flags, &gnu_only_flags, &gnu_context_flags,
-    &pattern_flags,     &file_flags,     &ignore_flags,     &decoding_flags, &output_flags,
-    &context_flags,     &query_flags,    &rule_set_flags,   &resource_flags, &other_flags,
+    &gnu_pattern_flags, &gnu_file_flags, &gnu_output_flags, &gnu_only_flags, &gnu_context_flags, &pattern_flags,
+    &file_flags,        &ignore_flags,   &decoding_flags,   &output_flags,   &context_flags,     &query_flags,
+    &rule_set_flags,    &shard_flags,    &resource_flags,   &other_flags,
 };
 
 }  // namespace

@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "base/hash.h"
 #include "cli/kgrep/pattern_list.h"
 #include "cli/messages.h"
 
@@ -73,11 +74,16 @@ class QueryCompiler {
                          std::move(rules_),
                          std::move(records),
                          std::move(grouping),
-                         risk_};
+                         risk_,
+                         selects_nothing_,
+                         text_hash_};
   }
 
  private:
+  void note_text(std::string_view text) { text_hash_ = 31 * text_hash_ + hash_bytes(text.data(), text.size()); }
+
   std::optional<engine::Pattern> compile_list(PatternList& list) {
+    for (const std::string& text : list.texts()) note_text(text);
     risk_ = std::max(risk_, encoding_risk(settings_, list.texts()));
     std::optional<engine::Pattern> pattern = list.compile();
     failed_ |= !pattern;
@@ -103,14 +109,18 @@ class QueryCompiler {
   std::optional<engine::Pattern> compile_main() {
     PatternList list(settings_);
     std::optional<engine::Pattern> pattern = compile_list(list);
+    selects_nothing_ =
+        list.selects_nothing() && (settings_.search.max_count == 0 || (logs_.rules.empty() && !logs_.has_terms()));
     if (!logs_.names_rules()) return pattern;
 
     rules::RuleSet set;
     if (pattern) set.rules = rules_of(list);
     const std::size_t given = set.rules.size();
     for (const std::string& source : logs_.rules) rules::load_rules(source, set);
-    for (std::size_t i = given; i < set.rules.size(); ++i)
-      set.rules[i].syntax.ignore_case |= settings_.syntax.ignore_case;
+    for (rules::Rule& rule : std::span(set.rules).subspan(given)) {
+      rule.syntax.ignore_case |= settings_.syntax.ignore_case;
+      note_text(rule.as_written());
+    }
     for (const Error& warning : set.warnings) {
       complain(settings_.program,
                describe({warning.kind(), std::string("warning: ") + warning.what(), warning.place()}));
@@ -150,6 +160,8 @@ class QueryCompiler {
   const LogSettings& logs_;
   std::optional<rules::CompiledRules> rules_;
   EncodingRisk risk_ = EncodingRisk::none;
+  std::uint64_t text_hash_ = 0;
+  bool selects_nothing_ = false;
   bool failed_ = false;
 };
 

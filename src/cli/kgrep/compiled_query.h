@@ -1,6 +1,7 @@
 // Every pattern that the flags for logs name, compiled.
 #pragma once
 
+#include <cstdint>
 #include <optional>
 
 #include "cli/kgrep/diagnostics.h"
@@ -19,6 +20,8 @@ struct CompiledQuery {
   std::optional<search::RecordRule> records;
   std::optional<search::Grouping> grouping;
   EncodingRisk encoding_risk;
+  bool selects_nothing;     // so no file is to be opened
+  std::uint64_t text_hash;  // of the patterns and rules, as their files had them
 };
 
 // Reports every bad pattern and rule on stderr, and then gives nothing.

@@ -1,5 +1,6 @@
 #include "cli/kgrep/log_conflicts.h"
 
+#include <algorithm>
 #include <initializer_list>
 
 #include "kleene/error.h"
@@ -70,6 +71,21 @@ void refuse_conflicts(const Settings& settings) {
                 which,
                 tally},
                {{settings.engine.lines.multiline, "--multiline"}}, "it matches line by line");
+
+  const UsedFlag shard{logs.shard.has_value(), "--shard"};
+  const auto is_stdin = [](const search::Source& source) { return source.path == "-"; };
+  const auto reads_stdin = [](const PatternSource& source) { return source.is_file && source.text == "-"; };
+  const bool shows_multiline = settings.engine.lines.multiline && mode == Mode::lines && !logs.top;
+  refuse_pairs({shard}, {groups}, "a transaction may span shards");
+  refuse_pairs({shard}, {max_total}, "a shard cannot know how many lines the earlier ones select");
+  refuse_pairs({shard}, {json, {settings.print.statistics, "--stats"}}, "its times and sizes belong to a single run");
+  refuse_pairs({shard}, {{shows_multiline, "--multiline"}},
+               "its matches depend on lines that a shard does not keep; -c, -l and --top work");
+  refuse_pairs({shard}, {{settings.task == Task::list_files, "--files"}}, "every shard lists all the files");
+  refuse_pairs({shard}, {{std::ranges::any_of(settings.patterns, reads_stdin), "-f -"}},
+               "--merge reads the patterns again");
+  refuse_pairs({shard}, {{std::ranges::any_of(search.input.sources, is_stdin), "standard input"}},
+               "each shard must find its own part; name the files");
 }
 
 }  // namespace kleene::cli::kgrep

@@ -1,4 +1,6 @@
-// The flags for logs: boolean queries, rule sets, records and groups.
+// The flags for logs: boolean queries, rule sets, records, groups and shards.
+#include <charconv>
+
 #include "cli/kgrep/commands.h"
 #include "cli/kgrep/settings.h"
 
@@ -35,9 +37,28 @@ constexpr Flag<Settings> rule_set_rows[] = {
      [](Settings& s, const Value& v) { s.logs.top = v.number(1); }},
 };
 
+void set_shard(Settings& settings, const Value& value) {
+  constexpr std::uint64_t most = 1'000'000;
+  LogSettings::Shard shard{};
+  const char* const end = value.text.data() + value.text.size();
+  const char* const slash = std::from_chars(value.text.data(), end, shard.index).ptr;
+  const bool parsed = slash != end && *slash == '/' && std::from_chars(slash + 1, end, shard.count).ptr == end;
+  if (!parsed || shard.index == 0 || shard.index > shard.count || shard.count > most) {
+    value.reject("K/N, with K from 1 to N, and N at most " + std::to_string(most));
+  }
+  settings.logs.shard = shard;
+}
+
+constexpr Flag<Settings> shard_rows[] = {
+    {"--shard=K/N", "Search the Kth of N parts of the input, and write what --merge needs", set_shard},
+    {"--merge", "Take the PATHs for the outputs of all the shards, and print the whole search's result",
+     [](Settings& s, const Value&) { s.logs.merge = true; }},
+};
+
 }  // namespace
 
 constinit const Section query_flags("Queries, records and transactions", query_rows);
 constinit const Section rule_set_flags("Rule sets and counts", rule_set_rows);
+constinit const Section shard_flags("Clusters", shard_rows);
 
 }  // namespace kleene::cli::kgrep

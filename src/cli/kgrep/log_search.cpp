@@ -3,13 +3,11 @@
 #include <chrono>
 #include <cstdlib>
 
-#include "cli/kgrep/compiled_query.h"
-#include "cli/kgrep/counts.h"
 #include "cli/kgrep/log_conflicts.h"
 #include "cli/kgrep/rule_selector.h"
+#include "cli/kgrep/shards.h"
 #include "cli/messages.h"
 #include "cli/print/standard_output.h"
-#include "search/records.h"
 
 namespace kleene::cli::kgrep {
 namespace {
@@ -21,78 +19,63 @@ std::string explain_query(const search::Query& query) {
   return text;
 }
 
-// The search and the printers learn here what the flags for logs mean for them.
-void adapt_settings(Settings& settings, const CompiledQuery& compiled) {
+}  // namespace
+
+LogSearch::LogSearch(Settings& settings, const CompiledQuery& compiled)
+    : settings_(settings),
+      compiled_(compiled),
+      counter_(settings, compiled),
+      counts_(settings.logs.only_counts() && settings.print.mode != print::Mode::quiet),
+      shows_lines_(!counts_ && settings.print.mode == print::Mode::lines) {
   search::Options& search = settings.search;
   search.whole_inputs = settings.logs.file_scope;
   search.check_encoding = compiled.encoding_risk != EncodingRisk::none;
-  if (settings.logs.only_counts()) search.before_context = search.after_context = 0;
+  if (compiled.selects_nothing) search.input.sources.clear();
+  if (counts_) search.before_context = search.after_context = 0;
   if (compiled.grouping) settings.print.heading = false;
+  report_ = counts_ ? counter_.report() : print::make_report(compiled.query.main, settings.print);
+  // Records and groups have lines without a match, of which -o prints nothing.
+  if (shows_lines_ && (compiled.records || compiled.grouping))
+    report_.needs.only_matches = settings.print.only_matching;
 }
 
-class LogSearch {
- public:
-  LogSearch(const Settings& settings, const CompiledQuery& compiled)
-      : settings_(settings),
-        compiled_(compiled),
-        counter_(settings, compiled),
-        counts_(settings.logs.only_counts() && settings.print.mode != print::Mode::quiet),
-        report_(counts_ ? counter_.report() : print::make_report(compiled.query.main, settings.print)),
-        shows_lines_(!counts_ && settings.print.mode == print::Mode::lines) {
-    // Records and groups have lines without a match, of which -o prints nothing.
-    if (shows_lines_ && (compiled.records || compiled.grouping)) {
-      report_.needs.only_matches = settings.print.only_matching;
-    }
+search::RecordSpacing LogSearch::spacing() const {
+  const bool spaced = compiled_.grouping || settings_.logs.records == LogSettings::Records::paragraph;
+  if (!spaced || !shows_lines_ || settings_.print.only_matching) return {};
+  return {.within_input = true, .between_inputs = !settings_.print.heading && !report_.needs.gaps};
+}
+
+search::Summary LogSearch::find(const search::Options& options, const search::Report& report,
+                                search::RecordSpacing spacing, search::Sink& sink) const {
+  const search::Query& query = compiled_.query;
+  const auto make_selector = [this] { return std::make_unique<RuleSelector>(settings_, compiled_); };
+  if (compiled_.grouping) {
+    search::Grouping grouping = *compiled_.grouping;
+    grouping.blank_between = spacing.within_input;
+    return search::search_groups(query, grouping, options, report, sink, make_selector);
   }
-
-  search::Summary run(search::Sink& sink) {
-    const search::Summary summary = find(settings_.search, report_, spacing(), sink);
-    if (counts_) counter_.print(sink);
-    const print::Mode mode = settings_.print.mode;
-    if (compiled_.grouping && (mode == print::Mode::count || mode == print::Mode::count_matches)) {
-      sink.write(std::to_string(mode == print::Mode::count ? summary.selected : summary.matches) + '\n');
-    }
-    return summary;
+  if (compiled_.records) {
+    return search::search_records(query, *compiled_.records, spacing, options, report, sink, make_selector);
   }
-
- private:
-  [[nodiscard]] search::RecordSpacing spacing() const {
-    const bool spaced = compiled_.grouping || settings_.logs.records == LogSettings::Records::paragraph;
-    if (!spaced || !shows_lines_ || settings_.print.only_matching) return {};
-    return {.within_input = true, .between_inputs = !settings_.print.heading && !report_.needs.gaps};
+  // Without a selector of ours, the search may hand lines to Formatter::matches unselected, which a shard cannot
+  // record.
+  const bool records_matches = settings_.logs.shard && !counts_ && !settings_.engine.lines.multiline;
+  if (query.term_count() == 1 && !compiled_.rules && !(records_matches && report.needs.only_matches)) {
+    return search::search(query.main, options, report, sink);
   }
+  return search::search(query.main, options, report, sink, make_selector);
+}
 
-  [[nodiscard]] search::QuerySelectorFactory selectors() const {
-    return [this] { return std::make_unique<RuleSelector>(settings_, compiled_); };
+void LogSearch::print_totals(const search::Summary& summary, search::Sink& sink) {
+  if (counts_) counter_.print(sink);
+  const print::Mode mode = settings_.print.mode;
+  if (compiled_.grouping && (mode == print::Mode::count || mode == print::Mode::count_matches)) {
+    sink.write(std::to_string(mode == print::Mode::count ? summary.selected : summary.matches) + '\n');
   }
-
-  search::Summary find(const search::Options& options, const search::Report& report, search::RecordSpacing spacing,
-                       search::Sink& sink) const {
-    const search::Query& query = compiled_.query;
-    if (compiled_.grouping) {
-      search::Grouping grouping = *compiled_.grouping;
-      grouping.blank_between = spacing.within_input;
-      return search::search_groups(query, grouping, options, report, sink, selectors());
-    }
-    if (compiled_.records) {
-      return search::search_records(query, *compiled_.records, spacing, options, report, sink, selectors());
-    }
-    // Without a selector of ours, the search may take its own short cuts.
-    if (query.term_count() == 1 && !compiled_.rules) return search::search(query.main, options, report, sink);
-    return search::search(query.main, options, report, sink, selectors());
-  }
-
-  const Settings& settings_;
-  const CompiledQuery& compiled_;
-  Counter counter_;
-  bool counts_;
-  search::Report report_;
-  bool shows_lines_;
-};
-
-}  // namespace
+}
 
 int run_log_search(Settings& settings) {
+  if (settings.logs.merge) return run_merge(settings);
   refuse_conflicts(settings);
   const std::optional<CompiledQuery> compiled = compile_query(settings);
   if (!compiled) return status_trouble;
@@ -100,12 +83,14 @@ int run_log_search(Settings& settings) {
     write_stdout(explain_query(compiled->query));
     return status_matched;
   }
-  adapt_settings(settings, *compiled);
+  if (settings.logs.shard) return run_shard(settings, *compiled);
 
   const auto start = std::chrono::steady_clock::now();
   print::StandardOutput sink([&](const search::Problem& problem) { report_problem(settings, problem); },
                              settings.print.progress);
-  const search::Summary summary = LogSearch(settings, *compiled).run(sink);
+  LogSearch search(settings, *compiled);
+  const search::Summary summary = search.find(settings.search, search.report(), search.spacing(), sink);
+  search.print_totals(summary, sink);
   print::print_summary(summary, settings.print, std::chrono::steady_clock::now() - start, sink);
   // The system frees a large rule set faster than its destructors would.
   std::_Exit(conclude(settings, summary, compiled->encoding_risk));

@@ -10,6 +10,10 @@ namespace kleene::cli::kgrep {
 
 struct LogSettings {
   enum class Records : std::uint8_t { paragraph, mbox, start };
+  struct Shard {
+    std::uint64_t index;
+    std::uint64_t count;
+  };
 
   std::vector<std::string> required{};  // --and
   std::vector<std::string> excluded{};  // --not
@@ -25,13 +29,16 @@ struct LogSettings {
   bool tally = false;
   std::optional<std::uint64_t> top{};
 
+  std::optional<Shard> shard{};
+  bool merge = false;
+
   [[nodiscard]] bool has_terms() const { return !required.empty() || !excluded.empty(); }
   [[nodiscard]] bool names_rules() const { return !rules.empty() || which || tally; }
   [[nodiscard]] bool only_counts() const { return tally || top; }
   // No PATTERN operand is expected.
-  [[nodiscard]] bool gives_pattern() const { return !rules.empty(); }
+  [[nodiscard]] bool gives_pattern() const { return !rules.empty() || merge; }
   [[nodiscard]] bool any() const {
-    return has_terms() || file_scope || records || group_by || group_end || names_rules() || top;
+    return has_terms() || file_scope || records || group_by || group_end || names_rules() || top || shard || merge;
   }
 };
 

@@ -25,25 +25,15 @@ std::string type_list(const Settings& settings) {
   return text;
 }
 
-// Where no line can be selected, GNU grep opens no file, and so prints no counts and no errors.
-bool selects_nothing(const Settings& settings, std::span<const engine::Rule> rules) {
-  if (settings.task != Task::search || settings.print.mode == print::Mode::files_without_match) return false;
-  if (settings.search.max_count == 0) return true;
-  if (!settings.gnu) return false;
-  if (!settings.search.invert) return rules.empty();
-  const auto is_empty = [](const engine::Rule& rule) { return rule.text.empty(); };
-  return !rules.empty() && std::ranges::all_of(rules, is_empty) && !settings.engine.whole_lines &&
-         !settings.engine.whole_words;
-}
-
 int run(Settings& settings) {
   if (settings.task == Task::list_types) {
     write_stdout(type_list(settings));
     return status_matched;
   }
-  if (settings.logs.any() && settings.task != Task::list_files) return run_log_search(settings);
+  if (settings.logs.any() && (settings.task != Task::list_files || settings.logs.shard))
+    return run_log_search(settings);
   PatternList patterns(settings);
-  if (selects_nothing(settings, patterns.rules())) return status_no_match;
+  if (patterns.selects_nothing()) return status_no_match;
   const std::optional<engine::Pattern> pattern = patterns.compile();
   if (!pattern) return status_trouble;
   if (settings.task == Task::explain) {

@@ -134,6 +134,16 @@ void PatternList::load_definitions() {
   syntax_.definitions = &definitions_;
 }
 
+bool PatternList::selects_nothing() const {
+  if (settings_.task != Task::search || settings_.print.mode == print::Mode::files_without_match) return false;
+  if (settings_.search.max_count == 0) return true;
+  if (!settings_.gnu) return false;
+  if (!settings_.search.invert) return rules_.empty();
+  const auto is_empty = [](const engine::Rule& rule) { return rule.text.empty(); };
+  return !rules_.empty() && std::ranges::all_of(rules_, is_empty) && !settings_.engine.whole_lines &&
+         !settings_.engine.whole_words;
+}
+
 PatternList::Origin PatternList::origin(std::size_t rule) const {
   const Run& run = *std::prev(std::ranges::upper_bound(runs_, rule, {}, &Run::first_rule));
   return {run.origin.file, run.origin.line + rule - run.first_rule};

@@ -33,6 +33,9 @@ class PatternList {
   // The rules' texts, joined by LFs, in pieces.
   [[nodiscard]] std::span<const std::string> texts() const { return texts_; }
 
+  // Where no line can be selected, GNU grep opens no file, and so prints no counts and no errors.
+  [[nodiscard]] bool selects_nothing() const;
+
   // Reports every bad pattern on stderr, and then gives nothing.
   [[nodiscard]] std::optional<engine::Pattern> compile();
 

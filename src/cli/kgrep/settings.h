@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -55,7 +56,9 @@ struct Choices {
 
 struct Settings {
   bool gnu = false;
-  std::string_view program = "kgrep";  // starts each message
+  std::string_view program = "kgrep";             // starts each message
+  std::span<const std::string_view> arguments{};  // with the program's name
+  std::string config_text{};
   Task task = Task::search;
   Choices choices{};
   LogSettings logs{};
