@@ -59,8 +59,8 @@ JOBS = [
     Job("and-dense", "kgrep reject --and unknown mail.log", piped("reject", "unknown"), 1),
     Job("group", "kgrep --group-by=postfix '' mail.log", ['perl "$TOOLS/usr/sbin/postfix-collate" mail.log'], 20,
         keyed_groups),
-    Job("top", f"kgrep --top 10 {ADDRESS} mail.log", [f"rg -o {ADDRESS} mail.log | sort | uniq -c | sort -rn | head"], 5,
-        counts),
+    Job("top", f"kgrep --top 10 {ADDRESS} mail.log", [f"rg -o {ADDRESS} mail.log | sort | uniq -c | sort -rn | head"],
+        5, counts),
 ]
 
 

@@ -51,6 +51,10 @@ foreach(target kgrep ksift kleene_command)
   endif()
 endforeach()
 
+if(TARGET kgrep)
+  install(PROGRAMS cluster/kgrep-cluster DESTINATION ${CMAKE_INSTALL_DATADIR}/kleene)
+endif()
+
 # A folder to put on PATH, so that kgrep stands in for GNU grep.
 if(TARGET kgrep)
   file(RELATIVE_PATH link_target ${CMAKE_INSTALL_FULL_LIBEXECDIR}/kleene ${CMAKE_INSTALL_FULL_BINDIR}/kgrep)

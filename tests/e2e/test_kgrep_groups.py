@@ -177,7 +177,8 @@ class Peers(LogTest):
         self.assertEqual(len(theirs), 300)
         self.assertEqual(keyed_groups(self.divided("--group-by=postfix", "", "log").out, key), theirs)
         wanted = [group for group in theirs if "<u3@" in str(group) and "bounced" in str(group)]
-        self.assertEqual(keyed_groups(self.divided("--group-by=postfix", "<u3@", "--and=bounced", "log").out, key), wanted)
+        ours = self.divided("--group-by=postfix", "<u3@", "--and=bounced", "log").out
+        self.assertEqual(keyed_groups(ours, key), wanted)
 
     def test_exigrep(self):
         rng = random.Random(5)

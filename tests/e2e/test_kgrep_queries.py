@@ -114,7 +114,7 @@ class Records(LogTest):
 
     def test_against_a_reference(self):
         text = ["bee eel", "", "From b@example.org Mon Mar  2 09:00:00 2026", "eel", ""]
-        text += random_lines(2, 300, ["", "", " \t", *["From a@example.org Mon Mar  2 10:00:00 2026"] * 3]) + ["ant bee"]
+        text += random_lines(2, 300, ["", "", " \t", *["From a@x Mon Mar  2 10:00:00 2026"] * 3]) + ["ant bee"]
         self.write("f", "\n".join(text))
         for kind in self.KINDS:
             for query, invert in zip(QUERIES, (True, False, False, True)):

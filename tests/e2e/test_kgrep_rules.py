@@ -13,7 +13,7 @@ TABLE = r"""# a comment
 /^Exact$/i case
 /^(user)(\+x)?@(.*)$/ $3 ${1}s [$(2)] $$1
   # a comment within a rule
-	goes on
+  goes on
 if /^in/
 IF !/skip/
 /(o+)ne/ nested $1
@@ -27,7 +27,7 @@ endif
 ! ! /twice/ negated
 """
 ANSWERS = {
-    "PLAIN": "OK", "Exact": "case", "exact": None, "User@Host": "Host Users [] $1\tgoes on",
+    "PLAIN": "OK", "Exact": "case", "exact": None, "User@Host": "Host Users [] $1  goes on",
     "in oone": "nested oo", "in one skip": "not two", "in two": None, "out one": None, "a/b": "other delimiter",
     "c/d": "escaped delimiter", "second first": "wins", "second": "loses", "twice": "negated", "": None,
 }
@@ -71,8 +71,8 @@ class Tables(LogTest):
         rng = random.Random(6)
 
         def pattern():
-            return rng.choice(["", "", "", "!"]), "/" + "".join(rng.choices(
-                ["a", "b", "B", "c", "ab", ".", "[bc]", "c+", "a?"], k=rng.randint(2, 4))) + rng.choice(["/", "/i", "$/"])
+            atoms = rng.choices(["a", "b", "B", "c", "ab", ".", "[bc]", "c+", "a?"], k=rng.randint(2, 4))
+            return rng.choice(["", "", "", "!"]), "/" + "".join(atoms) + rng.choice(["/", "/i", "$/"])
 
         def block(depth):
             for number in range(rng.randint(1, 5)):
@@ -105,7 +105,8 @@ class Tables(LogTest):
                   ("word x", "expected /pattern/"), ("endif", "has no 'if'"), ("if", "expected /pattern/")]
         self.write("t", lines(*(rule for rule, _ in faults), "endif", "/fine/ x"))
         result = self.kgrep("--rules=regexp:t", input="fine\n")
-        self.check(result, "", 2, "(?s)" + "".join(rf"kgrep: t:{n}: [^\n]*{cause}.*" for n, (_, cause) in enumerate(faults, 1)))
+        messages = (rf"kgrep: t:{number}: [^\n]*{cause}.*" for number, (_, cause) in enumerate(faults, 1))
+        self.check(result, "", 2, "(?s)" + "".join(messages))
         self.assertEqual(result.err.count("kgrep: "), len(faults))
 
     def test_what_postfix_warns_of(self):
