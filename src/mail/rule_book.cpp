@@ -52,7 +52,7 @@ RuleBook::RuleBook(rules::SpamRuleSet set, const Options& options)
     if (needed[number] && set_.rules[number].kind != rules::SpamRule::Kind::meta) add_to_target(number);
   }
   for (Target& target : targets_) {
-    if (target.kind != rules::SpamRule::Kind::exists) compile(target, options.expected);
+    if (target.kind != rules::SpamRule::Kind::exists) compile(target, options);
   }
   rules::skip_dependent_metas(set_);
   for (std::uint32_t number = 0; number < set_.rules.size(); ++number) {
@@ -75,14 +75,16 @@ void RuleBook::add_to_target(std::uint32_t number) {
   target->rules.push_back(number);
 }
 
-void RuleBook::compile(Target& target, const HighBytes& expected) {
+void RuleBook::compile(Target& target, const Options& options) {
   std::vector<engine::Rule> patterns;
   patterns.reserve(target.rules.size());
   for (const std::uint32_t number : target.rules) {
     patterns.push_back({set_.rules[number].pattern.text, set_.rules[number].pattern.syntax});
   }
   std::vector<engine::RuleError> rejected;
-  target.index = std::make_unique<const RuleIndex>(std::move(patterns), redirectors_.options(), expected, rejected);
+  engine::Options engine_options = redirectors_.options();
+  if (options.is_brief) engine_options.strategy = engine::Strategy::lazy_dfa;
+  target.index = std::make_unique<const RuleIndex>(std::move(patterns), engine_options, options.expected, rejected);
   for (const auto& [index, error] : rejected) {
     rules::mark_broken(set_.rules[target.rules[index]], error.what(), set_.errors);
   }

@@ -29,7 +29,9 @@ class RuleBook {
   };
   struct Options {
     bool all_subrules = false;  // report them too; else one that no score depends on is not even compiled
-    HighBytes expected{};       // those of the one message that is to be scored, if it is known
+    // For a book that is to score one message. Any other is still scored rightly.
+    HighBytes expected{};   // the high bytes of its text
+    bool is_brief = false;  // it is too short to repay planning a fast search for each rule
   };
 
   // A rule whose pattern does not compile joins the set's errors, and is skipped.
@@ -46,7 +48,7 @@ class RuleBook {
   [[nodiscard]] const engine::Pattern& redirectors() const { return redirectors_; }
 
  private:
-  void compile(Target& target, const HighBytes& expected);
+  void compile(Target& target, const Options& options);
   void add_to_target(std::uint32_t number);
 
   rules::SpamRuleSet set_;

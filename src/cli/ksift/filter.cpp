@@ -12,6 +12,7 @@
 #include <string>
 
 #include "cli/command_line.h"
+#include "cli/ksift/arena.h"
 #include "cli/ksift/commands.h"
 #include "cli/ksift/scoring.h"
 #include "cli/messages.h"
@@ -36,9 +37,11 @@ constexpr Flag<FilterLimits> filter_flags[] = {
 // Writes to `channel` the new fields, with status 0, or else the cause of its failure.
 [[noreturn]] void score_in_child(const Scoring& scoring, std::string_view bytes, int channel) {
   try {
+    constexpr std::size_t brief_size = 65536;
+    allocate_from_arena();
     mail::Message message(bytes);
-    const mail::RuleBook book =
-        scoring.load({.expected = mail::high_bytes_in(mail::rule_body(message) + message.decoded("From"))});
+    const mail::HighBytes expected = mail::high_bytes_in(mail::rule_body(message) + message.decoded("From"));
+    const mail::RuleBook book = scoring.load({.expected = expected, .is_brief = bytes.size() <= brief_size});
     mail::Scorer scorer(book);
     const mail::Verdict verdict = scorer.score(message);
     for (const std::string& warning : message.warnings()) complain(program_name, warning);
