@@ -7,6 +7,7 @@
 #include <cerrno>
 #include <memory>
 #include <mutex>
+#include <utility>
 
 #include "base/ascii.h"
 #include "base/utf8.h"
@@ -140,6 +141,53 @@ std::string decode_uuencode(std::string_view body) {
   return std::string(body);
 }
 
+struct EncodedWord {
+  std::string_view charset;
+  std::string bytes;
+  std::size_t size;
+};
+
+// The =?charset?B?...?= or =?charset?Q?...?= that the text starts with.
+std::optional<EncodedWord> read_encoded_word(std::string_view text) {
+  const std::size_t mark = 2 + ascii::run_length(text.substr(2), [](char c) { return c != '?' && c != ' '; });
+  const bool is_base64 = ascii::equals_caseless(text.substr(mark, 3), "?b?");
+  if (!is_base64 && !ascii::equals_caseless(text.substr(mark, 3), "?q?")) return std::nullopt;
+  const std::size_t end = text.find('?', mark + 3);
+  if (end == std::string_view::npos || text.substr(end, 2) != "?=") return std::nullopt;
+  std::string payload(text.substr(mark + 3, end - mark - 3));
+  if (!is_base64) std::ranges::replace(payload, '_', ' ');
+  const std::string_view charset = text.substr(2, mark - 2);
+  return EncodedWord{charset.substr(0, charset.find('*')),
+                     is_base64 ? decode_base64(payload) : decode_quoted_printable(payload), end + 2};
+}
+
+// Neighbours of one charset are converted together, since a character may straddle them. GMime 3.2 joins them before
+// it undoes base64, and so loses all after the first padding.
+std::string decode_encoded_words(std::string_view rest) {
+  std::string text;
+  std::optional<EncodedWord> held;
+  for (std::size_t at = 0; (at = rest.find("=?", at)) != std::string_view::npos;) {
+    std::optional<EncodedWord> word = read_encoded_word(rest.substr(at));
+    if (!word) {
+      ++at;
+      continue;
+    }
+    const std::string_view gap = rest.substr(0, at);
+    rest.remove_prefix(std::exchange(at, 0) + word->size);
+    const bool is_neighbour = held && ascii::trim(gap).empty();
+    if (held && is_neighbour && ascii::equals_caseless(held->charset, word->charset)) {
+      held->bytes += word->bytes;
+      continue;
+    }
+    if (held) text += to_utf8(held->bytes, held->charset);
+    if (!is_neighbour) text += gap;
+    held = std::move(word);
+  }
+  if (held) text += to_utf8(held->bytes, held->charset);
+  text += rest;
+  return text;
+}
+
 // GMime's functions take C strings.
 std::string unfolded_utf8(std::string_view value, std::string_view charset) {
   std::string text = unfold(value);
@@ -194,9 +242,7 @@ std::string unfold(std::string_view value) {
 std::string decode_header(std::string_view value, std::string_view charset) {
   std::string text = unfolded_utf8(value, charset);
   if (!ascii::contains(text, "=?")) return text;
-  start_gmime();
-  const GlibString decoded(g_mime_utils_header_decode_text(nullptr, text.c_str()), g_free);
-  text = from_utf8_or_windows_1252(decoded.get());
+  text = decode_encoded_words(text);
   std::ranges::replace_if(
       text, [](char c) { return c == '\n' || c == '\r'; }, ' ');
   return text;

@@ -34,6 +34,11 @@ std::string_view plain_parameter(std::string_view value, std::string_view name) 
   return {};
 }
 
+std::string file_name_in(std::string_view value, const char* parameter) {
+  const std::string_view plain = plain_parameter(value, parameter);
+  return ascii::contains(plain, "=?") ? decode_header(plain) : decode_parameter(value, parameter);
+}
+
 std::string media_type(std::string_view value, std::string_view default_type) {
   value = ascii::trim_start(value);
   if (value.empty()) return std::string(default_type);
@@ -161,8 +166,8 @@ void Message::add_entity(HeaderBlock header, std::string_view default_type, std:
   const std::size_t index = parts_.size();
   Part& part = parts_.emplace_back();
   part.type = type;
-  part.filename = decode_parameter(header.value_of("Content-Disposition"), "filename");
-  if (part.filename.empty()) part.filename = decode_parameter(content_type, "name");
+  part.filename = file_name_in(header.value_of("Content-Disposition"), "filename");
+  if (part.filename.empty()) part.filename = file_name_in(content_type, "name");
   part.header = std::move(header);
 
   const bool is_multipart = type.starts_with("multipart/");

@@ -73,7 +73,7 @@ std::string show_found(FindOutput::Form form, const mail::StoredMessage& stored,
   if (form == FindOutput::Form::mbox) return as_mbox(stored, message, for_terminal);
   std::string json = open_json(stored, message);
   if (form == FindOutput::Form::json_with_parts) add_parts(json, message);
-  return json + "}\n";
+  return close_json(json);
 }
 
 struct Found {

@@ -34,6 +34,19 @@ std::string summary_line(const mail::StoredMessage& stored, const mail::Message&
 
 std::string& add_key(std::string& json, std::string_view name) { return json.append(",\"").append(name).append("\":"); }
 
+std::string close_json(std::string_view json) {
+  constexpr std::string_view digits = "0123456789abcdef";
+  std::string line;
+  for (std::size_t at = json.find('\xC2'); at != std::string_view::npos; at = json.find('\xC2')) {
+    const auto value = static_cast<unsigned char>(json[at + 1]);
+    line += json.substr(0, value < 0xA0 ? at : at + 2);
+    if (value < 0xA0) line.append("\\u00").append({digits[value / 16], digits[value % 16]});
+    json.remove_prefix(at + 2);
+  }
+  line.append(json).append("}\n");
+  return line;
+}
+
 std::string open_json(const mail::StoredMessage& stored, const mail::Message& message) {
   std::string json = "{\"path\":";
   append_json_string(json, stored.path);

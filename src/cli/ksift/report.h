@@ -17,6 +17,8 @@ std::string summary_line(const mail::StoredMessage& stored, const mail::Message&
 
 // Starts a JSON object with the message's place and main headers. The caller may add members, and closes it.
 std::string open_json(const mail::StoredMessage& stored, const mail::Message& message);
+// Ends the object and its line. C1 controls, which JSON allows and a terminal obeys, are escaped.
+std::string close_json(std::string_view json);
 // Appends `,"name":`.
 std::string& add_key(std::string& json, std::string_view name);
 

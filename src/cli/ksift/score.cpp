@@ -56,7 +56,7 @@ std::string verdict_json(const mail::StoredMessage& stored, const mail::Message&
     json.append(json.ends_with('[') ? "" : ",").append(open_rule_json(*hit.rule));
     add_key(json, "hits").append(std::to_string(hit.count)).push_back('}');
   }
-  return json + "]}\n";
+  return close_json(json + ']');
 }
 
 std::string verdict_line(const mail::StoredMessage& stored, const mail::Verdict& verdict, bool is_spam) {
