@@ -21,14 +21,42 @@ TEST(SpamExpression, FollowsPerl) {
       {"!0 + 1", 2},     {"1 || 0 && 0", 1}, {"2 > 1 == 1", 1}, {"7 / 2", 3.5}, {"0 ? 1 : 0 ? 2 : 3", 3},
       {"6 & 3 | 8", 10}, {"-A + .5", -1.5},  {"A>=2", 1},       {"A != 2", 0},  {"A / 0", 0},
   };
-  const std::vector<double> variables{2};
+  const std::vector variables{SpamBounds::exactly(2)};
   const auto resolve = [](std::string_view, std::string_view) { return SpamExpression::Operand{0, {0}}; };
-  std::vector<double> stack;
+  std::vector<SpamBounds> stack;
   for (const auto& [text, value] : cases) {
-    EXPECT_EQ(SpamExpression::parse(text, resolve).evaluate(variables, stack), value) << text;
+    EXPECT_EQ(SpamExpression::parse(text, resolve).evaluate(variables, stack), SpamBounds::exactly(value)) << text;
   }
   for (const std::string& text : {std::string("A &&"), std::string("(A"), std::string("A B"), std::string(9999, '(')}) {
     EXPECT_THROW(SpamExpression::parse(text, resolve), Error) << text;
+  }
+}
+
+TEST(SpamExpression, BoundsHoldEveryOutcome) {
+  const auto resolve = [](std::string_view name, std::string_view) {
+    return SpamExpression::Operand{0, {static_cast<std::uint32_t>(name[0] - 'A')}};
+  };
+  const std::vector<std::string> operators{"||", "&&", "==", "!=", "<=",    ">=",  "<",
+                                           ">",  "+",  "-",  "*",  "? 2 :", "&& !"};
+  std::vector<SpamBounds> stack;
+  for (const std::string& inner : operators) {
+    for (const std::string& outer : operators) {
+      const auto expression = SpamExpression::parse("(A " + inner + " B) " + outer + " C", resolve);
+      for (std::uint32_t values = 0; values < 27; ++values) {
+        const std::vector known{SpamBounds::exactly(values % 3), SpamBounds::exactly((values / 3) % 3),
+                                SpamBounds::exactly((values / 9) % 3)};
+        const double outcome = expression.evaluate(known, stack).low;
+        for (std::uint32_t hidden = 1; hidden < 8; ++hidden) {
+          std::vector partial = known;
+          for (std::uint32_t i = 0; i < 3; ++i) {
+            if ((hidden >> i & 1) != 0) partial[i] = {0, 2, i};
+          }
+          const SpamBounds bounds = expression.evaluate(partial, stack);
+          ASSERT_TRUE(bounds.low <= outcome && outcome <= bounds.high) << inner << ' ' << outer;
+          ASSERT_TRUE(bounds.is_exact() || !partial[bounds.doubt].is_exact()) << inner << ' ' << outer;
+        }
+      }
+    }
   }
 }
 

@@ -1,0 +1,1 @@
+target_link_libraries(mail_test PRIVATE kleene_mail)

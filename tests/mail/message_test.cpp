@@ -1,0 +1,165 @@
+// Expected values follow RFC 2045 to 2047, RFC 2231, RFC 4155 and the charsets' own tables.
+#include "mail/message.h"
+
+#include <gtest/gtest.h>
+
+#include <algorithm>
+#include <tuple>
+
+#include "mail/decode.h"
+#include "mail/html.h"
+#include "mail/mbox.h"
+#include "mail/stamp.h"
+
+namespace kleene::mail {
+namespace {
+
+using Pairs = std::vector<std::pair<std::string, std::string>>;
+
+std::string all_text(const std::string& bytes) {
+  Message message(bytes);
+  std::string text;
+  for (Part& part : message.parts()) {
+    if (part.is_text()) text += '[' + part.rendered().text + ']';
+  }
+  return text;
+}
+
+TEST(Decode, Headers) {
+  const Pairs cases{
+      {" =?ISO-8859-1?Q?caf=E9_noir?=\n", "café noir"},
+      {"=?utf-8?B?0L/RgNC4?=\n =?utf-8?B?0LLQtdGC?=", "привет"},
+      {"=?koi8-r?b?zcnS?= x", "мир x"},
+      {"=?utf-8?B?YQ==?= =?utf-8?B?Yg==?= =? c", "ab =? c"},
+      {"=?utf-8?Q?=C3?= =?UTF-8*fr?Q?=A9_?=x", "é x"},
+      {"a\r\n\tb", "a b"},
+      {"caf\xe9 \x93x\x94", "café “x”"},
+      {"=?no-such?Q?plain?=", "plain"},
+      {"=?utf-8?Q?a=0Ab?=", "a b"},
+  };
+  for (const auto& [raw, text] : cases) EXPECT_EQ(decode_header(raw), text);
+}
+
+TEST(Decode, TransferEncodings) {
+  const std::vector<std::tuple<std::string, std::string, std::string>> cases{
+      {"base64", "aGVs\nbG8=\n", "hello"},
+      {" BASE64\n", "aGVsbG8", "hello"},
+      {"base64", "aGk=\naGk=\n", "hihi"},
+      {"base64", "aGVsbG8gaGVs!bG8gaGVsbG8g\n", "hello hello hello "},
+      {"base64", "aGk=\n\n-- a list's footer\n", "hi\n-- a list's footer\n"},
+      {"quoted-printable", "a=3Db=\nc= \r\nd \ne", "a=bcd\ne"},
+      {"quoted-printable", "1 =zz 2 =4", "1 =zz 2 =4"},
+      {"x-uuencode", "begin 644 a\n#0V%T\n`\nend\n", "Cat"},
+      {"x-unknown", "a=3D", "a=3D"},
+  };
+  for (const auto& [encoding, raw, bytes] : cases) EXPECT_EQ(decode_transfer(raw, encoding), bytes) << raw;
+  EXPECT_NE(decode_transfer("not base64 at all\n", "base64").find("not base64 at all"), std::string::npos);
+}
+
+TEST(Decode, Charsets) {
+  const std::vector<std::tuple<std::string, std::string, std::string>> cases{
+      {"windows-1251", "\xec\xe8\xf0", "мир"},
+      {"ISO-2022-JP", "\x1b$BF|K\\\x1b(B", "日本"},
+      {"gb2312", "\xd6\xd0\xff", "中\uFFFD"},
+      {"iso-8859-1", "é", "é"},
+      {"utf-8", "é\xe9", "éé"},
+      {"x-martian", "\x80", "€"},
+      {"utf-16", std::string("\xff\xfeh\0i\0", 6), "hi"},
+  };
+  for (const auto& [charset, bytes, text] : cases) EXPECT_EQ(to_utf8(bytes, charset), text) << charset;
+}
+
+TEST(Decode, ParametersAndDates) {
+  EXPECT_EQ(decode_parameter("attachment; filename*0*=utf-8''r%C3%A9; filename*1=sum.pdf", "filename"), "résum.pdf");
+  EXPECT_EQ(decode_parameter("a/b; name=\"=?utf-8?Q?=C3=A9?=\"", "name"), "é");
+  EXPECT_EQ(parse_date(" Thu, 1 Jan 1970 02:00:10 +0100\n"), 3610);
+  EXPECT_EQ(parse_date("soon"), std::nullopt);
+}
+
+TEST(Html, Renders) {
+  const Pairs cases{
+      {"a<b>b</b>  c<br>d<p>e", "ab c\nd\n\ne"},
+      {"v<!-- <p> -->ia<style>p{}</style><script>if (a<b) c</script>gra", "viagra"},
+      {"&lt;&amp;&#233;&#x41;&eacute;&euro;&nbsp;&#146;&nope; 1 < 2", "<&éAé€ ’&nope; 1 < 2"},
+      {"<td>a</td><td>b", " a  b"},
+      {"<a title='>'>x</a><!-- open>y<b", "xy"},
+  };
+  for (const auto& [html, text] : cases) EXPECT_EQ(render_html(html).text, text);
+  EXPECT_EQ(render_html("<base href=http://h.example/d/i.html><a HREF = \"p?a&amp;b\"><img src='/i'>").links,
+            (std::vector<std::string>{"http://h.example/d/i.html", "http://h.example/d/p?a&b", "http://h.example/i"}));
+}
+
+TEST(Message, KeepsTheTextOfDamagedMail) {
+  const std::string head = "Content-Type: multipart/mixed; boundary=\"b\"\n\n";
+  const Pairs cases{
+      {head + "hidden\n--b\n\none\n--b\nContent-Type: image/gif\n\nGIF\n--b--\nhidden\n", "[one]"},
+      {head + "--b\n\nnever closed\n", "[never closed\n]"},
+      {head + "no boundary\n", "[no boundary\n]"},
+      {head + "--c\nContent-Transfer-Encoding: base64\n\naGk=\n--c--\n", "[hi]"},
+      {head + "--x\n\nlost\n--b\n\ntwo\n--b--\n", "[two][--x\n\nlost\n]"},
+      {head + "--b\nContent-Type: message/rfc822\n\nSubject: s\n\ninner\n--b--\n", "[inner]"},
+      {"Content-Type: multipart/mixed;\r\n boundary=b\r\n\r\n--b\r\n\r\na\r\nb\r\n--b--\r\n", "[a\nb]"},
+      {"no header at all\n", "[no header at all\n]"},
+      {"A: 1\nstray\nB: 2\n\nbody", "[body][stray\n]"},
+      {"\xEF\xBB\xBF"
+       "A: 1\r\rbody\r",
+       "[body\n]"},
+      {"", "[]"},
+  };
+  for (const auto& [bytes, text] : cases) EXPECT_EQ(all_text(bytes), text) << bytes;
+}
+
+class TrickleStream final : public io::ByteStream {
+ public:
+  TrickleStream(std::string_view bytes, std::size_t step) : rest_(bytes), step_(step) {}
+  std::size_t read(std::span<char> buffer) override {
+    const std::size_t size = rest_.copy(buffer.data(), std::min(step_, buffer.size()));
+    rest_.remove_prefix(size);
+    return size;
+  }
+
+ private:
+  std::string_view rest_;
+  std::size_t step_;
+};
+
+TEST(Mbox, SplitsAlikeAtAnyReadSize) {
+  const std::vector<std::string> entries{
+      "From a Mon Jan  1 00:00:00 2001\nA: 1\n\nhi\n\nFrom here on, unquoted\ntext\n" + std::string(1100, 'x') + "\n\n",
+      "From b Mon Jan  1 00:00:00 2001\r\nA: 2\r\n\r\nno empty line follows\r\n",
+      "From c Mon Jan  1 00:00:00 2001\nA: 3\n\n", "From -\nA: 4\n\nno last line feed"};
+  const std::string mbox = "\n" + entries[0] + entries[1] + entries[2] + entries[3];
+  ASSERT_EQ(mbox_start(mbox), 1);
+  for (const std::size_t step : {7, 100, 1000, 100000}) {
+    MboxSplitter splitter(std::make_unique<TrickleStream>(mbox, step), 1);
+    for (const std::string& entry : entries) EXPECT_EQ(splitter.next(), entry) << step;
+    EXPECT_EQ(splitter.next(), std::nullopt);
+  }
+}
+
+TEST(Mbox, QuotingIsUndoneExactly) {
+  const std::string message = "A: 1\n\nFrom a\n>From b\n>>From >From c\nx >From d\n";
+  std::string entry;
+  append_mbox_entry(entry, message, 0);
+  EXPECT_EQ(entry,
+            "From MAILER-DAEMON Thu Jan  1 00:00:00 1970\nA: 1\n\n>From a\n>>From b\n>>>From >From c\nx >From d\n\n");
+  EXPECT_EQ(message_of_entry(entry), message);
+}
+
+TEST(Stamp, ChangesOnlyForgedNames) {
+  const Pairs cases{
+      {"From a\nA: 1\n\nX-Spam-Flag: NO\n", "From a\nN: 1\nA: 1\n\nX-Spam-Flag: NO\n"},
+      {"x-spam-flag : NO\r\n\r\n", "N: 1\r\nx-spam-Prev-flag : NO\r\n\r\n"},
+      {"A: 1\n\r\njunk\nX-Spam-Status: No\n a\n", "N: 1\nA: 1\n\r\njunk\nX-Spam-Prev-Status: No\n a\n"},
+      {" tests=forged\nX-Spam-Flagged: 1", " tests=forged\nN: 1\nX-Spam-Flagged: 1"},
+      {"", "N: 1\n"},
+  };
+  for (const auto& [message, stamped] : cases) {
+    std::string joined;
+    for (const std::string_view piece : stamp(message, "N: 1\n")) joined += piece;
+    EXPECT_EQ(joined, stamped);
+  }
+}
+
+}  // namespace
+}  // namespace kleene::mail
