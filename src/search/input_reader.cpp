@@ -235,22 +235,24 @@ void InputReader::read_live(int descriptor) {
 }
 
 void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, io::LiveInput* live, bool is_member) {
-  std::unique_ptr<io::PeekStream> stream;
   std::string_view head;
   const auto look_at = [&](std::unique_ptr<io::ByteStream> next) {
-    stream = std::make_unique<io::PeekStream>(std::move(next));
-    head = peek_head(*stream, live, options_);
+    auto peeked = std::make_unique<io::PeekStream>(std::move(next));
+    head = peek_head(*peeked, live, options_);
+    return peeked;
   };
-  look_at(std::move(bytes));
+  std::unique_ptr<io::PeekStream> stream = look_at(std::move(bytes));
   if (!is_member) {
     if (const auto format = io::sniff_compression(head); format != io::Compression::none && decompresses()) {
-      look_at(io::decompress(format, std::move(stream)));
+      stream = look_at(io::decompress(format, std::move(stream)));
     }
     if (options_.archives && io::sniff_archive(head = stream->peek(io::archive_magic_size))) {
       return read_archive(std::move(stream));
     }
   }
-  if (const auto encoding = foreign_encoding(head, options_)) look_at(io::transcode(*encoding, std::move(stream)));
+  if (const auto encoding = foreign_encoding(head, options_)) {
+    stream = look_at(io::transcode(*encoding, std::move(stream)));
+  }
   NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
   nuls.block = 0;  // a stream cannot be looked ahead in
   if (skips_as_binary(nuls, head) || !begin()) return;

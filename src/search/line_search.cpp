@@ -74,6 +74,7 @@ LineSearch::LineSearch(const engine::Pattern& pattern, const Options& options, c
       context_{.terminator = rules_.terminator},
       shows_lines_(needs_.detail == Detail::lines),
       limit_(std::min(options.max_count, options.max_total)),
+      checks_encoding_(options.check_encoding),
       total_left_(options.max_total) {
   if (shows_lines_ && options.passthru) {
     context_ = {0, no_limit, true, rules_.terminator};
@@ -113,6 +114,10 @@ LineSearch::Worker& LineSearch::worker(unsigned index) {
     const LinePicker picker(*selector, rules_, options_.invert, plan().whole_inputs);
     return std::make_unique<Worker>(Worker{std::move(selector), std::move(formatter), picker});
   });
+}
+
+void LineSearch::note_match() {
+  if (checks_encoding_ && !options_.check_encoding_despite_matches) checks_encoding_ = false;
 }
 
 std::unique_ptr<InputHandler> LineSearch::make_handler(unsigned worker) {
@@ -159,7 +164,7 @@ void LineSearch::Handler::end(const InputEnd& end, Output& out) {
 
   Summary& summary = worker_.summary;
   summary.add(result_);
-  if (seems_legacy_ && result_.selected == 0 && !end.binary_offset) {
+  if (seems_legacy_ && !end.binary_offset) {
     if (summary.not_utf8++ == 0 || input_->path < summary.not_utf8_example) summary.not_utf8_example = input_->path;
   }
 }
@@ -175,7 +180,8 @@ void LineSearch::Task::scan(const Chunk& chunk, unsigned worker) {
     fault_ = error.what();
     cut_before_fault(picker);
   }
-  seems_legacy_ = search_.options_.check_encoding && selection_.count == 0 && seems_legacy_encoded(text_);
+  if (selection_.count > 0) search_.note_match();
+  seems_legacy_ = search_.checks_encoding_ && seems_legacy_encoded(text_);
 }
 
 void LineSearch::Task::select(LinePicker& picker, std::uint64_t limit) {
@@ -274,6 +280,7 @@ void LineSearch::Task::format(const Chunk& chunk, unsigned worker, io::OutputBuf
   if (search_.method_ == Method::leave_to_formatter) {
     if (formatter.matches(input, {text_, chunk.offset, chunk.first_line}, out) && !file_.formatter_matched_) {
       file_.formatter_matched_ = true;
+      search_.note_match();
     }
     return;
   }

@@ -41,6 +41,7 @@ class LineSearch {
   };
 
   Worker& worker(unsigned index);
+  void note_match();
 
   const engine::Pattern& pattern_;
   const Options& options_;
@@ -53,6 +54,7 @@ class LineSearch {
   std::uint64_t limit_;  // of selected lines in one input
   Method method_ = Method::select;
   PerWorker<Worker> workers_;
+  std::atomic<bool> checks_encoding_;
   std::uint64_t total_left_;  // belongs to the input whose turn it is
 };
 

@@ -86,8 +86,10 @@ struct Options {
 
   // GNU's rule in a UTF-8 locale, unless -a: a line that is not UTF-8 is withheld, and its file reported as binary.
   bool withhold_invalid_utf8 = false;
-  // Count in Summary::not_utf8 the files that had no match and are in some other encoding.
+  // Count in Summary::not_utf8 the files that are in some other encoding. To save time the count is given up at the
+  // first match, unless the second is set too.
   bool check_encoding = false;
+  bool check_encoding_despite_matches = false;
 };
 
 // The cores that this process may use, by its affinity and its cgroup's quota.

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/utf8.h"
+#include "simd/kernels.h"
 
 namespace kleene::search {
 namespace {
@@ -13,15 +14,9 @@ using namespace std::string_view_literals;
 constexpr std::size_t binary_window = std::size_t{64} << 10;
 constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 
-// The inner loop is written to be vectorized.
 std::size_t ascii_prefix(std::string_view text) {
-  constexpr std::size_t block = 64;
-  std::size_t at = 0;
-  for (; at + block <= text.size(); at += block) {
-    unsigned char bits = 0;
-    for (std::size_t i = 0; i < block; ++i) bits |= static_cast<unsigned char>(text[at + i]);
-    if (bits >= 0x80) break;
-  }
+  static const auto nearly = simd::kernels(simd::default_isa()).ascii_prefix;
+  std::size_t at = nearly(simd::bytes_of(text), text.size());
   while (at < text.size() && static_cast<unsigned char>(text[at]) < 0x80) ++at;
   return at;
 }

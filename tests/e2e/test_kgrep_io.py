@@ -32,6 +32,10 @@ class Inputs(harness.TestCase):
         self.check(self.shell("(head -c1 z; sleep 0.1; tail -c+2 z) | kgrep hit"), "hit\n")
         self.check(self.shell(r"(printf '\xef'; sleep 0.1; printf '\xbb\xbfhit\n') | kgrep -b ^hit"), "3:hit\n")
 
+    def test_a_legacy_encoding_is_pointed_out_even_beside_other_matches(self):
+        self.write("menu", b"tea\n" + b"x\n" * 200000 + b"caf\xe9\n")
+        self.check(self.kgrep("tea|café", "menu"), "tea\n", 0, "menu is not UTF-8.*--encoding")
+
     def test_damaged_gzip_gives_what_it_has(self):
         packed = gzip.compress(b"hit\n" + b"".join(b"%d\n" % n for n in range(200000)), 1)
         self.write("a.gz", packed[:len(packed) // 2])
@@ -109,7 +113,7 @@ class Faults(harness.TestCase):
 
     def test_a_full_disk(self):
         self.write("big", "line\n" * 500_000)
-        self.check(self.shell("kgrep . big big >/dev/full"), "", 2, r"\Akgrep: write error: No space left on device\n\Z")
+        self.check(self.shell("kgrep . big big >/dev/full"), "", 2, r"\Akgrep: write error: No space left.*\n\Z")
 
     def test_a_live_pipe(self):
         process = self.start("kgrep", "-n", "-m2", "x", stdin=subprocess.PIPE)

@@ -112,9 +112,10 @@ class RipgrepForms(harness.TestCase):
                              [1, 9, 1, 2])
 
     def test_json_gives_a_message_for_each_multiline_match(self):
-        messages = map(json.loads, self.kgrep("--json", "--multiline", r"a\nb|c", input="a\nb\nc c\n").out.splitlines())
+        result = self.kgrep("--json", "--multiline", r"a\nb|c", input="a\nb\nc c\n")
+        messages = map(json.loads, result.out.splitlines())
         matches = [message["data"] for message in messages if message["type"] == "match"]
-        self.assertEqual([(match["line_number"], match["lines"]["text"], len(match["submatches"])) for match in matches],
+        self.assertEqual([(each["line_number"], each["lines"]["text"], len(each["submatches"])) for each in matches],
                          [(1, "a\nb\n", 1), (3, "c c\n", 2)])
 
 
@@ -124,9 +125,9 @@ class GnuForms(harness.TestCase):
         self.write("f", TEXT + "\nk4\r\nlast k")
         self.write("latin", b"k1\nk\xe9\nk2\n")
         self.write("binary", b"k\0k\nk\n")
-        flags = ["", "-n -b", "-T -n -b", "-T -o", "-Z -n", "-o -b -n", "-v -n", "-c", "-c -v", "-l -Z", "-L", "-m2 -A1",
-                 "-I -c", "-I -L", "-a", "-z -n", "-z -c", "-C0", "-o -C1", "-v -o -C1 -n", "-v -A1",
-                 "-o -v -B9"]
+        flags = ["", "-n -b", "-T -n -b", "-T -o", "-Z -n", "-o -b -n", "-v -n", "-c", "-c -v", "-l -Z", "-L",
+                 "-m2 -A1", "-I -c", "-I -L", "-a", "-z -n", "-z -c", "-C0", "-o -C1", "-v -o -C1 -n",
+                 "-v -A1", "-o -v -B9"]
         colors = [None, "", "sl=1:cx=2:mc=4:fn=:ne", "rv:sl=1:cx=2:mt=7:se=5:ln=x:bn=3"]
         for flag, color in itertools.product(flags, colors):
             files = "f binary f" if "-C" in flag or "-A" in flag else "f latin binary"

@@ -30,6 +30,7 @@ LogSearch::LogSearch(Settings& settings, const CompiledQuery& compiled)
   search::Options& search = settings.search;
   search.whole_inputs = settings.logs.file_scope;
   search.check_encoding = compiled.encoding_risk != EncodingRisk::none;
+  search.check_encoding_despite_matches = compiled.encoding_risk == EncodingRisk::literal;
   if (compiled.selects_nothing) search.input.sources.clear();
   if (counts_) search.before_context = search.after_context = 0;
   if (compiled.grouping) settings.print.heading = false;

@@ -42,6 +42,7 @@ int run(Settings& settings) {
   }
   const EncodingRisk risk = encoding_risk(settings, patterns.texts());
   settings.search.check_encoding = risk != EncodingRisk::none;
+  settings.search.check_encoding_despite_matches = risk == EncodingRisk::literal;
   const search::Summary summary =
       print::search_and_print(*pattern, settings.search, settings.print,
                               [&](const search::Problem& problem) { report_problem(settings, problem); });
