@@ -72,10 +72,10 @@ const std::vector<std::uint32_t>& RuleMatcher::holding(std::string_view line) {
 const std::vector<std::uint32_t>& RuleMatcher::firing(std::string_view line) {
   holding(line);
   const std::vector<Rule>& rules = compiled_->rules_;
-  const auto shadowed = std::ranges::unique(holding_, [&](std::uint32_t first, std::uint32_t second) {
+  const auto shadowed = std::unique(holding_.begin(), holding_.end(), [&](std::uint32_t first, std::uint32_t second) {
     return rules[first].table != no_rule && rules[first].table == rules[second].table;
   });
-  holding_.erase(shadowed.begin(), shadowed.end());
+  holding_.erase(shadowed, holding_.end());
   return holding_;
 }
 

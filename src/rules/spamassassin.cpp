@@ -66,7 +66,7 @@ std::optional<std::vector<std::string>> spam_files_in(const std::string& path) {
   }
   if (files.empty()) throw Error(Error::Kind::io, path + ": no .cf file in this folder");
   std::ranges::sort(files);
-  std::ranges::stable_partition(files, [](const std::string& file) { return file.ends_with(".pre"); });
+  std::stable_partition(files.begin(), files.end(), [](const std::string& file) { return file.ends_with(".pre"); });
   return files;
 }
 
