@@ -318,30 +318,6 @@ void LineSearch::Task::format(const Chunk& chunk, unsigned worker, io::OutputBuf
       });
 }
 
-void Summary::add(const InputResult& result) {
-  ++searched;
-  with_match += result.selected > 0 ? 1 : 0;
-  selected += result.selected;
-  matches += result.matches;
-  bytes_searched += result.bytes_searched;
-  bytes_printed += result.bytes_printed;
-  elapsed += result.elapsed;
-}
-
-void Summary::add(const Summary& part) {
-  searched += part.searched;
-  with_match += part.with_match;
-  selected += part.selected;
-  matches += part.matches;
-  bytes_searched += part.bytes_searched;
-  bytes_printed += part.bytes_printed;
-  elapsed += part.elapsed;
-  if (part.not_utf8 > 0 && (not_utf8 == 0 || part.not_utf8_example < not_utf8_example)) {
-    not_utf8_example = part.not_utf8_example;
-  }
-  not_utf8 += part.not_utf8;
-}
-
 Summary search(const engine::Pattern& pattern, const Options& options, const Report& report, Sink& sink,
                const SelectorFactory& make_selector) {
   LineSearch job(pattern, options, report, make_selector);
