@@ -45,7 +45,7 @@ class GrammarReader {
       if (const std::string_view name = take_head(line.text); !name.empty()) {
         variable = name;
       } else if (variable.empty() || !consume(line.text, "|")) {
-        reject("expected a rule such as S -> aS | b");
+        reject("expected a rule such as S -> aS | b, not " + quote(line.text));
       }
       do {
         productions_.push_back({variable, take_symbols(line.text), line.number});
@@ -79,6 +79,7 @@ class GrammarReader {
     if ((letter >= 'A' && letter <= 'Z') || (letter == '<' && word.size() > 2 && word.ends_with('>'))) {
       reject(quote(letter == '<' ? word : sign) + " has no rule; put it in quotes if it is a terminal");
     }
+    if (quote(sign).starts_with("\"\\x")) reject(quote(sign) + " is invisible; put it in quotes if it is a terminal");
     text.remove_prefix(sign.size());
     if (!is_epsilon_sign(sign)) symbols.push_back({sign == "∅" ? CharSet() : CharSet::of(letter)});
   }

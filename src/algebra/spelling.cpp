@@ -168,7 +168,7 @@ std::string spell_class(const CharSet& set) {
   const CharSet others = CharSet::all_chars() - set;
   if (others.empty()) return "[\\s\\S]";
   bool is_name = false;
-  const std::string members = spell_members(set, is_name);
+  std::string members = spell_members(set, is_name);
   if (is_name) return members;
   if (set.is_ascii()) return "[" + members + "]";
   const std::string excluded = spell_members(others, is_name);

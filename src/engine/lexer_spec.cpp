@@ -2,6 +2,7 @@
 
 #include "algebra/definitions.h"
 #include "algebra/source_text.h"
+#include "algebra/spelling.h"
 
 namespace kleene::engine {
 
@@ -13,7 +14,7 @@ std::vector<TokenRule> read_lexer_spec(std::string_view text, const std::string&
     const std::string_view statement = algebra::trim_blanks(line.text);
     const std::string_view keyword = statement.substr(0, statement.find_first_of(" \t"));
     if (keyword != "define" && keyword != "token" && keyword != "skip") {
-      algebra::reject("expected 'define', 'token' or 'skip', then NAME = PATTERN");
+      algebra::reject("expected 'define', 'token' or 'skip', then NAME = PATTERN, not " + algebra::quote(keyword));
     }
     const auto [name, pattern] = algebra::split_assignment(statement.substr(keyword.size()));
     syntax::Node tree = algebra::parse_within(line.text, algebra::trim_blanks(pattern), options);

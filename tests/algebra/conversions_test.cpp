@@ -149,6 +149,7 @@ TEST(Formats, NameTheFaultAndItsLine) {
       {"S -> aSb | ε\n", 1, "not regular"},
       {"S -> aS\nS -> Sb\n", 2, "mixes"},
       {"S -> a\nS -> aB\n", 2, "\"B\" has no rule"},
+      {"S -> a\u00A0S\n", 1, "invisible"},
       {"S -> a\ncaf\xE9\n", 2, "not UTF-8"},
   };
   for (const auto& [text, line, message] : cases) {

@@ -40,7 +40,8 @@ class Answers(harness.TestCase):
         for status, *arguments in [
             (0, "equiv", "-a", "01", ".", "0|1"), (1, "equiv", "a", "b"), (0, "subset", "a", "a*"),
             (1, "subset", "a*", "a"), (0, "overlap", "a", "."), (1, "overlap", "a", "b"), (0, "empty", "a^b"),
-            (1, "empty", ""), (0, "finite", "a*&.{0,9}"), (1, "finite", "~a"), (0, "equiv", r"^a.*&.*\bb$", r"a(.*[\W&&[^\n]])b"),
+            (1, "empty", ""), (0, "finite", "a*&.{0,9}"), (1, "finite", "~a"),
+            (0, "equiv", r"^a.*&.*\bb$", r"a(.*[\W&&[^\n]])b"),
             (1, "trace", "ab", "ax"), (1, "pump", "a*", "b"), (1, "pump", "abc", "abc"),
         ]:
             with self.subTest(arguments=arguments):
@@ -51,9 +52,11 @@ class Answers(harness.TestCase):
         self.check(self.kleene("empty", r'\x1b"\u202e[^a]'), 'no: "\\x{1B}\\"\\x{202E}b" matches\n', 1)
 
     def test_counts(self):
-        for length, pattern, expected in [(0, "a*", 1), (3, "a{4}", 0), (10**18, "a*b*", 10**18 + 1), (10**18, "abc", 0),
-                                          (2, "(?s).*", (0x110000 - 0x800)**2), (9000, "[ab]*c[ab]*", 9000 * 2**8999),
-                                          (3000, "[ab]*a[ab]{6}", 2**2999)]:
+        for length, pattern, expected in [
+            (0, "a*", 1), (3, "a{4}", 0), (10**18, "a*b*", 10**18 + 1), (10**18, "abc", 0),
+            (2, "(?s).*", (0x110000 - 0x800)**2), (9000, "[ab]*c[ab]*", 9000 * 2**8999),
+            (3000, "[ab]*a[ab]{6}", 2**2999),
+        ]:
             self.check(self.kleene("count", "--length", str(length), pattern), f"{expected}\n")
 
     def test_random_examples_match_and_repeat(self):
@@ -67,14 +70,16 @@ class Answers(harness.TestCase):
     def test_operations(self):
         for expected, *arguments in [
             ("a|b|c", "union", "a", "b", "c"), ("ab*c", "concat", "a", "b*", "c"), ("b", "intersect", "a|b", "b|c"),
-            ("a", "difference", "a|b", "b"), ("~a", "complement", "a"), ("(ab)*", "star", "ab"), ("é€*", "reverse", "€*é"),
+            ("a", "difference", "a|b", "b"), ("~a", "complement", "a"), ("(ab)*", "star", "ab"),
+            ("é€*", "reverse", "€*é"),
             ("(xy)*c", "homomorphism", "(ab)*c", "a=xy", "b="), ("x*", "homomorphism", "-a", "a", "[ab]*", "a=x"),
             ("b*c", "left-quotient", "ab*c", "a"), ("|a|ab", "prefixes", "ab"), ("|b|ab", "suffixes", "ab"),
             ("a*|c*", "firstchars", "ab|cd"), (r"\@", "reverse", "[@]"),
         ]:
             with self.subTest(arguments=arguments):
                 self.check(self.kleene("equiv", self.kleene("apply", *arguments).out[:-1], expected), SAME)
-                self.check(self.kleene("equiv", "@-", expected, input=self.kleene("apply", "--as=nfa", *arguments).stdout), SAME)
+                table = self.kleene("apply", "--as=nfa", *arguments).stdout
+                self.check(self.kleene("equiv", "@-", expected, input=table), SAME)
 
     def test_refusals(self):
         for message, *arguments in [
@@ -85,7 +90,8 @@ class Answers(harness.TestCase):
             (r"never closed.*\n    a\(\n     \^", "equiv", "a", "a("), ("expected two", "equiv", "a"),
             ("missing: No such file", "empty", "@missing"), ("not characters", "empty", r"(?-u:\xFF)"),
             ("word boundary cannot stand", "empty", r"a(\bb&b)"), ("did you mean 'union'", "apply", "onion", "a", "b"),
-            ("LETTER=STRING", "apply", "homomorphism", "a", "ab=c"), ("--format", "show", "--steps", "--format=dot", "a"),
+            ("LETTER=STRING", "apply", "homomorphism", "a", "ab=c"),
+            ("--format", "show", "--steps", "--format=dot", "a"),
         ]:
             with self.subTest(arguments=arguments):
                 self.check(self.kleene(*arguments), "", 2, message)
@@ -102,10 +108,11 @@ class Files(harness.TestCase):
                 self.check(self.kleene("equiv", "@saved", pattern), SAME)
 
     def test_jflap(self):
-        states = '<state id="7" name="a b"><initial/><output>&lt;</output></state><state id="9"><final/><output>.</output></state>'
+        states = ('<state id="7" name="a b"><initial/><output>&lt;</output></state>'
+                  '<state id="9"><final/><output>.</output></state>')
         moves = "".join(f"<transition><from>{a}</from><to>{b}</to>{label}</transition>" for a, b, label in [
-            (7, 9, "<read>go</read><transout>G</transout>"), (9, 7, "<read/>"), (9, 9, "<read> </read><transout> </transout>"),
-            (9, 9, "<read>[0-9]</read>")])
+            (7, 9, "<read>go</read><transout>G</transout>"), (9, 7, "<read/>"),
+            (9, 9, "<read> </read><transout> </transout>"), (9, 9, "<read>[0-9]</read>")])
         for saved in savings(jflap("fa", f"<automaton>{states}{moves}</automaton>")):
             self.write("a.jff", saved)
             self.check(self.kleene("equiv", "@a.jff", "(go[ 0-9]*)+"), SAME)
@@ -119,7 +126,8 @@ class Files(harness.TestCase):
     def test_bad_files(self):
         good = self.kleene("show", "--format=json", "a").out
         for text, message in [
-            ("", "bad: the file is empty"), (jflap("pda", ""), '"pda"'), (jflap("fa", "<state id='1'>"), "bad:2: .*XML"),
+            ("", "bad: the file is empty"), (jflap("pda", ""), '"pda"'),
+            (jflap("fa", "<state id='1'>"), "bad:2: .*XML"),
             (jflap("fa", "<transition><to>4</to></transition>"), 'bad:2: no state has the id "4"'),
             (good[:60], "bad:4: bad JSON"), (good.replace('"version": 1', '"version": 2'), "version"),
             (good.replace("accepting", "final"), r"states\[0\].*final"), (good.replace('"a"', '"ab"'), '"on" must be'),
@@ -149,14 +157,15 @@ class Files(harness.TestCase):
         widths = "3211 2221 2122 1411 1132 1231 1114 1312 1213 3112".split()
 
         def half(digits, colours):
-            return "".join(colours[i % 2] * int(width) for digit in digits for i, width in enumerate(widths[int(digit)]))
+            return "".join(colours[i % 2] * int(n) for digit in digits for i, n in enumerate(widths[int(digit)]))
 
         codes = [f"{digit}" * 12 for digit in range(10)] + ["036000291452", "55123457"]
         scans = "".join(f"101{half(c[:len(c) // 2], '01')}01010{half(c[len(c) // 2:], '10')}101{'0' * i}\n"
                         for i, c in enumerate(codes))
         for saved in savings(scans):
             self.check(self.kleene("run", BAR_CODE, input=saved), "\n".join(codes) + "\n")
-        self.check(self.kleene("run", BAR_CODE, input="1010\n" + scans), "\n".join(codes) + "\n", 1, ":1:5: the line ends")
+        self.check(self.kleene("run", BAR_CODE, input="1010\n" + scans), "\n".join(codes) + "\n", 1,
+                   ":1:5: the line ends")
 
 
 class Lint(harness.TestCase):
@@ -188,11 +197,16 @@ class Lint(harness.TestCase):
             "a.cf:9: I: matches everything", "0 undecided"])
 
     def test_sorting_file(self):
-        rules = "junk --spam\na --from x\nb --subject y --header from:xx\nc -i --from x\nd -w --body 'k'\ne --body k\nrest\n"
+        rules = ("junk --spam\na --from x\nb --subject y --header from:xx\nc -i --from x\n"
+                 "d -w --body 'k'\ne --body k\nrest\n")
         self.assertEqual(self.findings("sort:s", rules), ["s:3: b: shadowed by s:2 a", "1 undecided"])
 
     def test_pattern_file(self):
         self.assertEqual(self.findings("patterns:p", "\\d\n٣\n"), ["p:2: shadowed by p:1", "0 undecided"])
+
+    def test_a_table_without_its_type_gets_a_hint(self):
+        self.write("header_checks", "/^Subject: x/ REJECT\n")
+        self.assertIn("put regexp: or pcre: before", self.kleene("lint", "header_checks").err)
 
     def test_a_bad_rule_hides_no_other(self):
         self.write("r", "a\n[\naa\n")
@@ -209,9 +223,11 @@ class Lex(harness.TestCase):
 
     def test_c(self):
         source = 'int/**/x=a--->b;/* * / */"\\"/*"// c\\\n d\n1e+3 L\'x\'..'
-        tokens = [json.loads(line) for line in self.kleene("lex", "--json", CORPUS / "lexers/c.lexer", input=source).out.splitlines()]
+        result = self.kleene("lex", "--json", CORPUS / "lexers/c.lexer", input=source)
+        tokens = [json.loads(line) for line in result.out.splitlines()]
         self.assertEqual([token["text"] for token in tokens], 'int x = a -- -> b ; "\\"/*" 1e+3 L\'x\' . .'.split())
-        self.assertEqual(tokens[9], {"token": "NUMBER", "text": "1e+3", "line": 3, "column": 1, "offset": source.index("1e")})
+        self.assertEqual(tokens[9],
+                         {"token": "NUMBER", "text": "1e+3", "line": 3, "column": 1, "offset": source.index("1e")})
 
     def test_spec_faults(self):
         for spec, status, message in [

@@ -142,6 +142,7 @@ bool looks_like_jflap(std::string_view text) {
 
 algebra::Automaton read_jflap(std::string_view text, const std::string& file) {
   if (!utf8::is_valid(text)) throw Error(Error::Kind::syntax, "the file is not UTF-8; save it as UTF-8", {file});
+  if (text.find('\0') != std::string_view::npos) throw Error(Error::Kind::syntax, "the XML holds a NUL byte", {file});
   const std::string xml = with_spaces_kept(text);
   tinyxml2::XMLDocument document;
   if (document.Parse(xml.data(), xml.size()) != tinyxml2::XML_SUCCESS) {

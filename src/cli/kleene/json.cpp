@@ -24,7 +24,7 @@ class JsonReader {
       reject(R"(this JSON is not an automaton of ours: it lacks "format": "kleene-automaton")");
     }
     if (json_integer_value(json_object_get(root, "version")) != json_version) {
-      reject("this release reads only \"version\": " + std::to_string(json_version));
+      reject(R"("version" must be the integer )" + std::to_string(json_version) + ": this release reads no other");
     }
     const char* start = nullptr;
     json_t* states = nullptr;

@@ -31,6 +31,14 @@ bool holds_spam_rules(const std::string& path) {
   return false;
 }
 
+bool looks_like_table(const rules::RuleSet& set) {
+  return !set.rules.empty() && std::all_of(set.rules.begin(), set.rules.end(), [](const rules::Rule& rule) {
+    const std::string& text = rule.pattern;
+    return text.starts_with("if ") || text == "endif" || algebra::is_blank(text[0]) ||
+           ((text[0] == '/' || text[0] == '!') && text.find_first_of(" \t", text.find('/', 2)) != std::string::npos);
+  });
+}
+
 // Names the text that a rule looks at.
 std::string spam_subject(const rules::SpamRule& rule) {
   const rules::HeaderSelector& header = rule.header;
@@ -113,6 +121,11 @@ class SourceReader {
     rules::load_rules(source, set);
     append_errors(input_.errors, set.errors);
     append_errors(input_.warnings, set.warnings);
+    if (!names_table(source) && looks_like_table(set)) {
+      input_.warnings.emplace_back(
+          Error::Kind::usage, "it is read as a list of EREs; for a Postfix table, put regexp: or pcre: before its name",
+          Error::Place{source});
+    }
     const std::size_t list = names_table(source) ? next_list_++ : logcheck_list;
     for (const rules::Rule& each : set.rules) {
       if (each.is_condition) continue;
