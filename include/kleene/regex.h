@@ -1,0 +1,117 @@
+// Compiles patterns, and matches them against text in memory or against a stream that comes in pieces.
+//
+// A text is a sequence of lines, as it is to grep: no match crosses a line's end, and an empty text has no lines and so
+// no match. With RegexOptions::multiline it is one string instead.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kleene/error.h"
+#include "kleene/span.h"
+
+namespace kleene {
+
+namespace engine {
+class Matcher;
+class Pattern;
+}  // namespace engine
+
+enum class Syntax {
+  standard,  // ripgrep's; of the matches at the leftmost place, the first alternative wins
+  perl,      // PCRE's; the same
+  basic,     // GNU grep's -G; the longest wins
+  extended,  // GNU grep's -E; the same
+  fixed,     // a plain string; the same
+};
+
+struct RegexOptions {
+  Syntax syntax = Syntax::standard;
+  bool ignore_case = false;
+  bool whole_words = false;
+  bool whole_lines = false;
+  bool unicode = true;  // else patterns and texts are bytes
+  bool crlf = true;     // the CR of a CRLF belongs to the line's end
+  bool multiline = false;
+};
+
+// Immutable. Copies are cheap, and any number of threads may use one at once.
+class Regex {
+ public:
+  // Throws an Error of kind syntax or limit, whose place has the offset in the pattern.
+  explicit Regex(std::string_view pattern, const RegexOptions& options = {});
+  // A set, which matches where any member does. An Error's place also has the bad member's number, from 1, as its line.
+  static Regex any_of(std::span<const std::string> patterns, const RegexOptions& options = {});
+
+  // Groups are numbered from 1, through all of a set's members in turn.
+  [[nodiscard]] std::optional<std::size_t> group_number(std::string_view name) const;
+
+ private:
+  friend class Matcher;
+  friend class LineScanner;
+  friend class FileSearch;
+  explicit Regex(std::shared_ptr<const engine::Pattern> pattern);
+
+  std::shared_ptr<const engine::Pattern> pattern_;
+};
+
+// Runs a Regex, and holds the caches that make it fast: keep one for each thread, for as long as there is work. It
+// needs no Regex to stay alive. With back-references or look-around, a call throws an Error of kind limit if PCRE2 gives
+// up. The Matcher stays usable after that, and after a callback throws.
+class Matcher {
+ public:
+  explicit Matcher(const Regex& regex);
+  Matcher(Matcher&&) noexcept;
+  Matcher& operator=(Matcher&&) noexcept;
+  ~Matcher();
+
+  [[nodiscard]] bool contains(std::string_view text);
+  [[nodiscard]] std::optional<Span> find(std::string_view text);
+  // The matches that do not overlap, in order. Empty ones are included, except just after another match.
+  [[nodiscard]] std::vector<Span> find_all(std::string_view text);
+  // The same, until `found` returns false. It may call `groups`, but nothing else of this Matcher.
+  void find_each(std::string_view text, const std::function<bool(Span)>& found);
+
+  // Of a match that was found in this text: the match itself, then each group, or nothing for one that took no part.
+  [[nodiscard]] std::vector<std::optional<Span>> groups(std::string_view text, Span match);
+  // The indices, ascending, of the members of a set that match anywhere in the text.
+  [[nodiscard]] std::vector<std::size_t> matching_patterns(std::string_view text);
+
+ private:
+  std::unique_ptr<engine::Matcher> matcher_;
+};
+
+struct MatchingLine {
+  std::string_view text;     // without its LF; valid until the callback returns
+  std::uint64_t number = 0;  // from 1
+  std::uint64_t offset = 0;  // of its first byte
+};
+
+// Finds the matching lines of a stream that is fed in pieces of any size. It keeps only the unfinished last line. One
+// thread at a time may use it. If a call throws, as a Matcher's may, the scan has stopped.
+class LineScanner {
+ public:
+  // `found` returns false to stop. Throws an Error of kind usage for a multiline Regex.
+  LineScanner(const Regex& regex, std::function<bool(const MatchingLine&)> found);
+  LineScanner(LineScanner&&) noexcept;
+  LineScanner& operator=(LineScanner&&) noexcept;
+  ~LineScanner();
+
+  // Reports each line as soon as its LF is fed. Returns false once the scan has stopped.
+  bool feed(std::string_view piece);
+  // Reports a last line that has no LF, and stops the scan.
+  void finish();
+
+ private:
+  class State;
+  std::unique_ptr<State> state_;
+};
+
+}  // namespace kleene

@@ -1,0 +1,11 @@
+# The examples of docs/library.md are compiled as an outside program would be: with the public headers alone.
+
+set(page ${PROJECT_SOURCE_DIR}/docs/library.md)
+set(examples ${CMAKE_CURRENT_BINARY_DIR}/library_examples.cpp)
+add_custom_command(
+  OUTPUT ${examples}
+  COMMAND ${KLEENE_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/extract_examples.py ${page} ${examples}
+  DEPENDS ${page} extract_examples.py)
+add_executable(library_examples ${examples})
+target_link_libraries(library_examples PRIVATE kleene::kleene GTest::gtest_main)
+add_test(NAME library_examples COMMAND library_examples --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
