@@ -1,5 +1,5 @@
-// Searches files and directory trees on all cores, as kgrep does. Named files are decompressed, and byte-order marks and
-// UTF-16 are understood. A walk skips binary files.
+// Searches files and directory trees on all cores, as kgrep does. Named files are decompressed, and byte-order marks
+// and UTF-16 are understood. A walk skips binary files.
 #pragma once
 
 #include <span>

@@ -63,8 +63,8 @@ class Regex {
 };
 
 // Runs a Regex, and holds the caches that make it fast: keep one for each thread, for as long as there is work. It
-// needs no Regex to stay alive. With back-references or look-around, a call throws an Error of kind limit if PCRE2 gives
-// up. The Matcher stays usable after that, and after a callback throws.
+// needs no Regex to stay alive. With back-references or look-around, a call throws an Error of kind limit if PCRE2
+// gives up. The Matcher stays usable after that, and after a callback throws.
 class Matcher {
  public:
   explicit Matcher(const Regex& regex);

@@ -14,7 +14,8 @@ std::optional<Dfa> determinize(const Nfa& nfa, DfaMode mode, const DfaBudget& bu
   LazyDfa lazy(nfa, mode, budget.max_bytes);
   Dfa dfa{nfa.alphabet, nfa.alphabet->size(), {}, {}, {}};
   std::vector<bool> occurs(context_count);
-  for (Symbol symbol = 0; symbol < dfa.symbol_count; ++symbol) {
+  const auto symbol_count = static_cast<Symbol>(dfa.symbol_count);
+  for (Symbol symbol = 0; symbol < symbol_count; ++symbol) {
     occurs[static_cast<std::size_t>(nfa.alphabet->context(symbol))] = true;
   }
   for (std::size_t context = 0; context < (contains ? context_count : 1); ++context) {
@@ -29,7 +30,7 @@ std::optional<Dfa> determinize(const Nfa& nfa, DfaMode mode, const DfaBudget& bu
     const bool accepts = (lazy.next(state, Alphabet::end) & LazyDfa::matched) != 0;
     dfa.tags.push_back(!accepts ? Dfa::rejects : contains ? 0 : lazy.accepted_pattern(state));
     dfa.transitions.push_back(index);
-    for (Symbol symbol = 1; symbol < dfa.symbol_count; ++symbol) {
+    for (Symbol symbol = 1; symbol < symbol_count; ++symbol) {
       const LazyDfa::Entry entry = lazy.next(state, symbol);
       const auto target = static_cast<std::uint32_t>(lazy.number(entry & LazyDfa::state_mask));
       dfa.transitions.push_back(contains && (entry & LazyDfa::matched) != 0 ? to_found : target);

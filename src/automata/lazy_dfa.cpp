@@ -96,7 +96,7 @@ void LazyDfa::adopt(const Dfa& minimal) {
   }
   for (std::uint32_t state = 0; state < minimal.size(); ++state) {
     table_[row_of(state) + Alphabet::end] = minimal.accepts(state) ? dead | matched : dead;
-    for (Symbol symbol = 1; symbol < width_; ++symbol) {
+    for (std::uint32_t symbol = 1; symbol < width_; ++symbol) {
       table_[row_of(state) + symbol] = entries[minimal.next(state, symbol)];
     }
   }

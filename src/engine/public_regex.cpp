@@ -22,7 +22,8 @@ syntax::Dialect dialect_of(Syntax syntax) {
 
 template <typename Text>
 std::shared_ptr<const engine::Pattern> compile_public(std::span<const Text> patterns, const RegexOptions& options) {
-  syntax::Options syntax{.dialect = dialect_of(options.syntax), .ignore_case = options.ignore_case, .unicode = options.unicode};
+  syntax::Options syntax{
+      .dialect = dialect_of(options.syntax), .ignore_case = options.ignore_case, .unicode = options.unicode};
   syntax.posix_newline = options.multiline;
   std::vector<engine::Rule> rules;
   rules.reserve(patterns.size());
@@ -76,7 +77,8 @@ void Matcher::find_each(std::string_view text, const std::function<bool(Span)>& 
 }
 
 std::vector<std::optional<Span>> Matcher::groups(std::string_view text, Span match) {
-  if (match.begin > match.end || match.end > text.size()) throw Error(Error::Kind::usage, "the match is not in the text");
+  if (match.begin > match.end || match.end > text.size())
+    throw Error(Error::Kind::usage, "the match is not in the text");
   std::vector<Span> spans;
   matcher_->captures(text, match, spans);
   std::vector<std::optional<Span>> found(spans.begin(), spans.end());

@@ -21,7 +21,8 @@ class LineRecordWriter final : public search::Formatter {
   void begin(const search::Input& input, search::Output& out) override { write({input.path}, out); }
   void lines(const search::Input& /*input*/, const search::Lines& lines, io::OutputBuffer& out) override {
     search::for_each_line(lines, '\n', [&](const search::Lines& line) {
-      write({line.text.substr(0, line.text.size() - (line.text.ends_with('\n') ? 1 : 0)), line.number, line.offset}, out);
+      write({line.text.substr(0, line.text.size() - (line.text.ends_with('\n') ? 1 : 0)), line.number, line.offset},
+            out);
     });
   }
   void end(const search::Input& /*input*/, const search::InputResult& /*result*/, search::Output& /*out*/) override {}
@@ -69,7 +70,8 @@ class LineRecordReader final : public search::Sink {
 
 }  // namespace
 
-FileSearch::FileSearch(Regex regex, FileSearchOptions options) : regex_(std::move(regex)), options_(std::move(options)) {}
+FileSearch::FileSearch(Regex regex, FileSearchOptions options)
+    : regex_(std::move(regex)), options_(std::move(options)) {}
 
 void FileSearch::run(std::span<const std::string> paths, FileSink& sink) const {
   search::Options options{.invert = options_.invert};

@@ -94,7 +94,8 @@ TEST(LineScanner, StopsWhenAskedAndRefusesMultiline) {
 
 TEST(FileSearch, AgreesWithGrepInOrderAndStops) {
   const test::ScratchDirectory scratch;
-  for (const char* path : {"tree/a", "tree/b/c", "tree/.hidden", "tree/ignored"}) test::write_file(path, seeded_lines(700'000));
+  for (const char* path : {"tree/a", "tree/b/c", "tree/.hidden", "tree/ignored"})
+    test::write_file(path, seeded_lines(700'000));
   test::write_file("tree/.ignore", "ignored\n");
   const auto run = [](const FileSearchOptions& options, Collector sink = {}, const char* first = "tree") {
     FileSearch(Regex("abc$"), options).run(std::vector<std::string>{first, "tree/a"}, sink);
