@@ -59,22 +59,30 @@ bool Closure::prepare_starts() {
   if (nfa_.reversed) return true;
   const LineRules& lines = alphabet.traits().lines;
   const bool one_line = !lines.multiline && lines.terminator == '\n';
-  std::vector<bool> seen(nfa_.states.size());
-  std::vector<std::uint32_t> open{nfa_.start};
+  const auto holds_inside = [&](const NfaState& at) {
+    return at.assertion != syntax::Assertion::text_start &&
+           (at.assertion != syntax::Assertion::line_start || !one_line);
+  };
+  return !first_steps(nfa_, holds_inside).empty();
+}
+
+std::vector<const NfaState*> first_steps(const Nfa& nfa, FunctionRef<bool(const NfaState&)> may_hold) {
+  using Kind = NfaState::Kind;
+  std::vector<const NfaState*> found;
+  std::vector<bool> seen(nfa.states.size());
+  std::vector<std::uint32_t> open{nfa.start};
   while (!open.empty()) {
     const std::uint32_t state = open.back();
     open.pop_back();
     if (seen[state]) continue;
     seen[state] = true;
-    const NfaState& at = nfa_.states[state];
-    using Kind = NfaState::Kind;
-    if (at.kind == Kind::consume || at.kind == Kind::accept) return true;
-    const bool anchors = at.kind == Kind::assertion && (at.assertion == syntax::Assertion::text_start ||
-                                                        (at.assertion == syntax::Assertion::line_start && one_line));
+    const NfaState& at = nfa.states[state];
+    if (at.kind == Kind::consume || at.kind == Kind::accept) found.push_back(&at);
     if (at.kind == Kind::split) open.push_back(at.argument);
-    if (at.kind != Kind::fail && !anchors) open.push_back(at.next);
+    if (at.kind == Kind::split || at.kind == Kind::save || (at.kind == Kind::assertion && may_hold(at)))
+      open.push_back(at.next);
   }
-  return false;
+  return found;
 }
 
 }  // namespace kleene::automata

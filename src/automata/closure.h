@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "automata/nfa.h"
+#include "base/function_ref.h"
 
 namespace kleene::automata {
 
@@ -51,5 +52,8 @@ class Closure {
   std::vector<std::uint32_t> pending_;
   std::vector<Start> starts_;
 };
+
+// The states that consume or accept, and that the start leads to through the assertions that `may_hold`.
+std::vector<const NfaState*> first_steps(const Nfa& nfa, FunctionRef<bool(const NfaState&)> may_hold);
 
 }  // namespace kleene::automata

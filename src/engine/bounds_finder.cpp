@@ -8,10 +8,34 @@ namespace kleene::engine {
 
 using automata::LazyDfa;
 
+namespace {
+
+// False for the bytes that no match starts with, whatever the assertions say.
+std::array<bool, 256> first_bytes_of(const automata::Nfa& nfa) {
+  std::array<bool, 256> first{};
+  const auto& symbols = nfa.alphabet->byte_symbols();
+  std::vector<bool> seen_classes(nfa.classes.size());
+  for (const automata::NfaState* state : automata::first_steps(nfa, [](const automata::NfaState&) { return true; })) {
+    const bool accepts = state->kind == automata::NfaState::Kind::accept;
+    if (!accepts && seen_classes[state->argument]) continue;
+    if (!accepts) seen_classes[state->argument] = true;
+    const bool passes_ascii = accepts || !nfa.classes[state->argument].set.is_ascii();
+    for (std::size_t byte = 0; byte < first.size(); ++byte) {
+      first[byte] |= symbols[byte] == automata::Alphabet::needs_decoding
+                         ? byte < 0x80 || passes_ascii
+                         : accepts || nfa.alphabet->contains(state->argument, symbols[byte]);
+    }
+  }
+  return first;
+}
+
+}  // namespace
+
 BoundsFinder::BoundsFinder(const RegexAutomata& automata, bool longest)
     : automata_(automata),
       forward_(automata.forward(), longest ? automata::DfaMode::longest : automata::DfaMode::first,
-               automata.options().dfa_cache_bytes) {}
+               automata.options().dfa_cache_bytes),
+      first_bytes_(first_bytes_of(automata.forward())) {}
 
 void BoundsFinder::begin(std::string_view text, Span stretch) {
   text_ = text;
@@ -26,8 +50,10 @@ void BoundsFinder::begin(std::string_view text, Span stretch) {
 
 std::optional<Span> BoundsFinder::next(std::size_t from) {
   constexpr std::size_t patience = 24;
+  const std::size_t origin = from;
   for (std::size_t wasted = 0; from <= stretch_.end;) {
-    if (starts_.empty() && wasted > patience) mark_starts(from);
+    while (starts_.empty() && from < stretch_.end && !first_bytes_[static_cast<unsigned char>(text_[from])]) ++from;
+    if (starts_.empty() && wasted > patience + from - origin) mark_starts(from);
     if (!starts_.empty() && (from = next_start(from)) == none) break;
     std::size_t reached = from;
     if (from == 0 || !is_line_end_cr(text_, from - 1, automata_.options().lines)) {

@@ -3,6 +3,7 @@
 // the starts. And a scan that ran on in vain leaves a note, so that no later scan repeats it (Reps, 1998).
 #pragma once
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -39,6 +40,7 @@ class BoundsFinder {
 
   const RegexAutomata& automata_;
   automata::LazyDfa forward_;
+  std::array<bool, 256> first_bytes_;
   std::optional<automata::LazyDfa> backward_;
   std::string_view text_;
   Span stretch_;

@@ -2,25 +2,21 @@
 #pragma once
 
 #include <cstddef>
-#include <cstring>
 #include <string_view>
 
 #include "base/line_rules.h"
 #include "kleene/span.h"
+#include "simd/nearby.h"
 
 namespace kleene::engine {
 
 // Where the subject that holds `at` ends: at its terminator, or at the text's end.
 inline std::size_t subject_end(std::string_view text, std::size_t at, const LineRules& lines) {
-  if (lines.multiline || at >= text.size()) return text.size();
-  const void* found = std::memchr(text.data() + at, lines.terminator, text.size() - at);
-  return found != nullptr ? static_cast<std::size_t>(static_cast<const char*>(found) - text.data()) : text.size();
+  return lines.multiline || at >= text.size() ? text.size() : simd::find_nearby(text, at, lines.terminator);
 }
 
 inline std::size_t subject_begin(std::string_view text, std::size_t at, const LineRules& lines) {
-  if (lines.multiline || at == 0) return 0;
-  const void* found = memrchr(text.data(), lines.terminator, at);
-  return found != nullptr ? static_cast<std::size_t>(static_cast<const char*>(found) - text.data()) + 1 : 0;
+  return lines.multiline ? 0 : simd::find_nearby_before(text, at, lines.terminator);
 }
 
 // Without its terminator.

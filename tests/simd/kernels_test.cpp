@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "simd/block_reader.h"
+#include "simd/nearby.h"
 
 namespace kleene::simd {
 namespace {
@@ -135,6 +136,14 @@ TEST_P(KernelTest, RunsAShuffleDfa) {
 
 INSTANTIATE_TEST_SUITE_P(EachIsa, KernelTest, testing::ValuesIn(supported_isas()),
                          [](const auto& each) { return std::string(name(each.param)); });
+
+TEST(Nearby, AgreesWithFindAndRfind) {
+  const std::string text = std::string(70, 'a') + "\n\n" + std::string(200, 'a') + '\n' + std::string(66, 'a');
+  for (std::size_t at = 0; at <= text.size(); ++at) {
+    EXPECT_EQ(find_nearby(text, at, '\n'), std::min(text.find('\n', at), text.size()));
+    EXPECT_EQ(find_nearby_before(text, at, '\n'), text.substr(0, at).rfind('\n') + 1);
+  }
+}
 
 TEST(BlockReader, CoversEveryPositionOnceAndPadsWithZeros) {
   for (const std::size_t size : {0, 1, 63, 64, 255, 256, 257, 4096, 4160, 4161, 9000}) {
