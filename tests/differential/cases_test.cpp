@@ -119,7 +119,7 @@ std::vector<Case> case_table() {
       {"", {R"((o)\1)"}, "\xFF«oo»\xC3"},
       {"", {R"((?-u:(\xFF))\1\w[^é])"}, "«\xFF\xFFж😀» \xFF\xFF€a \xFF\xFFжé \xFF\xFFж\xC3"},
       {"G", {"\\(\\)\\1\xC3."}, "\xC3\xA9 «\xC3ж»"},
-      {"", {"(?-u)(.)\\1"}, "«\xE9\xE9»é"},
+      {"", {"(?-u)([^%])\\1"}, "«\xE9\xE9»é"},
       // Not regular
       {"r", {"(?<=a)[^a]"}, "a«\r»\r\na\r\n"},
       {"", {R"((\w+) \1)"}, "«ab ab» c d"},

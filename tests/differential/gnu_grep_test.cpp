@@ -96,7 +96,8 @@ TEST_F(GnuGrep, RandomPatterns) {
       query.rules.push_back(random_pattern(random, seed % 2 == 0 ? basic : extended));
     } while (random.one_in(5));
     const Strings texts{random_text(random, query, noise, 300)};
-    EXPECT_TRUE(agrees(query, some_setups(query.engine, seed), texts, oracle_of(query, !query.engine.whole_words))) << "seed " << seed;
+    EXPECT_TRUE(agrees(query, some_setups(query.engine, seed), texts, oracle_of(query, !query.engine.whole_words)))
+        << "seed " << seed;
   }
 }
 
