@@ -227,7 +227,7 @@ class PcreWriter {
     }
     const std::string word = node.unicode_words ? "[" + std::string(pcre_word_members) + "]" : "[0-9A-Z_a-z]";
     const std::string cr = crlf_ ? "\\r?" : "";
-    const std::string end = crlf_ && !holds_newlines_ ? "(?=\\r?\\z)" : "\\z";
+    std::string end = crlf_ && !holds_newlines_ ? "(?=\\r?\\z)" : "\\z";
     switch (node.assertion) {
       case Assertion::text_start: return "\\A";
       case Assertion::text_end: return end;
