@@ -56,7 +56,8 @@ inline void append(std::string& out, char32_t value) {
   const std::uint32_t length = length_of(value);
   if (length == 1) return out.push_back(static_cast<char>(value));
   out.push_back(static_cast<char>((0xFF00U >> length) | (value >> 6 * (length - 1))));
-  for (std::uint32_t rest = length - 1; rest-- > 0;) out.push_back(static_cast<char>(0x80 | (value >> 6 * rest & 0x3F)));
+  for (std::uint32_t rest = length - 1; rest-- > 0;)
+    out.push_back(static_cast<char>(0x80 | (value >> 6 * rest & 0x3F)));
 }
 
 constexpr bool is_valid(std::string_view text) {
