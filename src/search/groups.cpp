@@ -5,6 +5,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "search/direct_output.h"
 #include "search/lines.h"
 #include "search/printout.h"
 #include "search/transactions.h"
@@ -78,6 +79,24 @@ class KeyReader {
   std::vector<Span> spans_;
 };
 
+class CountingSink final : public Sink {
+ public:
+  explicit CountingSink(Sink& sink) : sink_(sink) {}
+
+  bool write(std::string_view text) override {
+    bytes += text.size();
+    return sink_.write(text);
+  }
+  void report(const Problem& problem) override { sink_.report(problem); }
+  [[nodiscard]] int descriptor() const override { return sink_.descriptor(); }
+  [[nodiscard]] Progress* progress() override { return sink_.progress(); }
+
+  std::uint64_t bytes = 0;
+
+ private:
+  Sink& sink_;
+};
+
 class GroupSearch {
  public:
   GroupSearch(const Query& query, const Grouping& grouping, const Options& options, const Report& report,
@@ -95,15 +114,16 @@ class GroupSearch {
   Summary run(Sink& sink) {
     const Plan plan{.terminator = query_.main.options().lines.terminator, .line_numbers = report_.needs.line_numbers};
     const auto make_handler = [&](unsigned /*worker*/) { return std::make_unique<Handler>(*this); };
-    summary_.inputs = run_pipeline(options_.input, plan, make_handler, sink);
+    CountingSink counted(sink);
+    summary_.inputs = run_pipeline(options_.input, plan, make_handler, counted);
 
     Printout unfinished;
     printout_ = &unfinished;
     judging_worker_ = 0;
+    last_output_.emplace(counted);
     transactions_.finish();
-    io::OutputBuffer out;
-    unfinished.write(worker(0), out);
-    if (!out.empty()) sink.write(out.view());
+    last_output_->flush();
+    summary_.bytes_printed = counted.bytes;
     return summary_;
   }
 
@@ -220,6 +240,9 @@ class GroupSearch {
       const Lines lines{run.span.in(group.text), run.offset, run.number};
       printout_->add_copy({run.input, lines, summary_.selected, std::exchange(divider, Printout::Divider::none)});
     }
+    if (!last_output_) return;
+    printout_->write(worker(judging_worker_), *last_output_);
+    last_output_->flush_if_full();
   }
 
   const Query& query_;
@@ -238,6 +261,7 @@ class GroupSearch {
   std::uint64_t position_ = 0;
   Printout* printout_ = nullptr;  // takes the groups that end
   unsigned judging_worker_ = 0;
+  std::optional<DirectOutput> last_output_;  // for the groups that are left when the inputs end
   Summary summary_;
 };
 

@@ -23,7 +23,7 @@ struct Grouping {
 
 // The inputs are read as one log, in their order. Of the options, `invert` and the lesser of the two limits apply, to
 // groups. Of the formatter, only lines() or matches() is called, since groups do not follow files. Summary::selected
-// counts groups, and Summary::bytes_printed is left to the sink to count.
+// counts groups.
 Summary search_groups(const Query& query, const Grouping& grouping, const Options& options, const Report& report,
                       Sink& sink, const QuerySelectorFactory& make_selector);
 

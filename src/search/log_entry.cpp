@@ -141,6 +141,7 @@ void skip_exim_stamp(std::string_view& text) {
 }
 
 std::string_view take_exim_id(std::string_view& text) {
+  skip_exim_stamp(text);
   // The second form is that of Exim 4.97 and later.
   for (const std::string_view shape : {"xxxxxx-xxxxxx-xx ", "xxxxxx-xxxxxxxxxxx-xxxx "}) {
     if (!has_shape(text, shape)) continue;
@@ -199,17 +200,16 @@ LogEntry parse_sendmail_line(std::string_view line) {
 }
 
 LogEntry parse_exim_line(std::string_view line) {
-  LogEntry entry;
-  if (!has_shape(line, "9999-99-99 99:99:99")) {
+  std::string_view text = line;
+  LogEntry entry{.key = take_exim_id(text)};
+  if (entry.key.empty()) {
     const SyslogLine syslog(line);
     const std::string_view program = syslog.program();
     if (!program.starts_with("exim")) return entry;
-    entry.host = syslog.host(program);
-    line = syslog.message;
+    text = syslog.message;
+    entry = {.key = take_exim_id(text), .host = syslog.host(program)};
   }
-  skip_exim_stamp(line);
-  entry.key = take_exim_id(line);
-  if (!entry.key.empty() && ends_exim_message(line)) entry.event = LogEvent::ends;
+  if (!entry.key.empty() && ends_exim_message(text)) entry.event = LogEvent::ends;
   return entry;
 }
 

@@ -80,21 +80,8 @@ Report record_events(Needs needs, const ShardPart* part, char terminator) {
   return {needs, [=](Selector& /*selector*/) { return std::make_unique<ShardRecorder>(part, terminator); }};
 }
 
-void ShardPlayer::DirectOutput::report(Problem problem) {
-  flush();
-  errors += problem.is_error() ? 1 : 0;
-  sink_.report(problem);
-}
-
-void ShardPlayer::DirectOutput::flush() {
-  if (!empty() && !sink_.write(view())) is_open = false;
-  sent_ += size();
-  clear();
-}
-
 bool ShardPlayer::play(ShardReader& shard) {
-  constexpr std::size_t worth_writing = std::size_t{256} << 10;
-  for (ShardEvent event{}; out_.is_open && (event = shard.event()) != ShardEvent::last;) {
+  for (ShardEvent event{}; out_.is_open() && (event = shard.event()) != ShardEvent::last;) {
     switch (event) {
       case ShardEvent::input: play_input(shard); break;
       case ShardEvent::begin: play_begin(); break;
@@ -104,14 +91,14 @@ bool ShardPlayer::play(ShardReader& shard) {
       case ShardEvent::problem: play_problem(shard); break;
       default: shard.fail("the shard is damaged: it has an unknown event");
     }
-    if (out_.size() >= worth_writing) out_.flush();
+    out_.flush_if_full();
   }
   out_.flush();
   const ShardNumber& number = shard.header().number;
-  if (out_.is_open && number.index == number.count && file_.part.end != no_limit) {
+  if (out_.is_open() && number.index == number.count && file_.part.end != no_limit) {
     shard.fail("no shard has the end of " + file_.path + ", which may have changed");
   }
-  return out_.is_open;
+  return out_.is_open();
 }
 
 void ShardPlayer::play_input(ShardReader& shard) {
@@ -186,7 +173,7 @@ void ShardPlayer::play_problem(ShardReader& shard) {
 
 Summary ShardPlayer::summary() const {
   Summary summary = summary_;
-  summary.inputs.errors = out_.errors;
+  summary.inputs.errors = out_.errors();
   return summary;
 }
 

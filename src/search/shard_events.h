@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 
+#include "search/direct_output.h"
 #include "search/records.h"
 #include "search/search.h"
 #include "search/shard_file.h"
@@ -27,27 +28,6 @@ class ShardPlayer {
   [[nodiscard]] Summary summary() const;
 
  private:
-  class DirectOutput final : public Output {
-   public:
-    explicit DirectOutput(Sink& sink) : sink_(sink) {}
-
-    void separate(std::string_view separator) override {
-      if (position() > 0) append(separator);
-    }
-    void report(Problem problem) override;
-    [[nodiscard]] std::uint64_t position() const override { return sent_ + size(); }
-    void wait_for_turn() override {}
-    void stop_after_input() override { is_open = false; }
-    void flush();
-
-    bool is_open = true;
-    std::uint64_t errors = 0;
-
-   private:
-    Sink& sink_;
-    std::uint64_t sent_ = 0;
-  };
-
   // The file in hand, through all its parts.
   struct File {
     std::string path{};

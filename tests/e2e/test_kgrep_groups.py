@@ -85,6 +85,8 @@ class Cases(LogTest):
                    f"mail.log.2.gz:1:{STAMP}postfix/smtpd[1]: AAAA01: client=c\n"
                    f"mail.log.1:2:{STAMP}postfix/smtp[2]: AAAA01: status=deferred\n"
                    f"mail.log:1:{STAMP}postfix/qmgr[4]: AAAA01: removed\r\n")
+        self.check(self.kgrep("--group-by=postfix", "-c", "deferred", "mail.log", "mail.log.1"), "1\n", 0,
+                   "mail.log.1 seems older than mail.log")
 
     def test_exim(self):
         old, new = "1vxKa2-0001Bc-7Q", "1vxKa2-000000001Bc-07Qa"
@@ -92,6 +94,7 @@ class Cases(LogTest):
                f"{old} ** c@x: SMTP error from remote mail server: rejected after DATA", f"{old} Completed",
                f"{new} H=h [192.0.2.1] F=<d@x> rejected after DATA: spam", "End queue run"]
         for stamp in ("2026-03-03 10:00:00 ", "2026-03-03 10:00:00.123 +0100 [42] ", STAMP + "exim[42]: ",
+                      "2026-03-03 10:00:00 mx exim[42]: ",
                       "2026-03-03T10:00:00+01:00 mx exim4[42]: 2026-03-03 10:00:00 "):
             self.assertEqual(self.groups("exim", log, stamp=stamp), [[3], [2, 4], [1, 5, 6], [7], [8]])
 
@@ -116,7 +119,8 @@ class Cases(LogTest):
         printed = self.kgrep("--json", r"--group-by=^(\d)", "x", input="1 x\n2 x\n1\n").out
         *matches, summary = [json.loads(line)["data"] for line in printed.splitlines()]
         self.assertEqual([(match["group"], match["line_number"]) for match in matches], [(1, 1), (1, 3), (2, 2)])
-        self.assertEqual(summary["stats"]["matches"], 2)
+        self.assertEqual((summary["stats"]["matches"], summary["stats"]["bytes_printed"]),
+                         (2, printed.rindex("\n", 0, -1) + 1))
 
     def test_a_live_log_prints_each_group_as_it_ends(self):
         process = self.start("kgrep", "--group-by=postfix", "removed", stdin=subprocess.PIPE)

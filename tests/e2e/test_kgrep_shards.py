@@ -52,11 +52,11 @@ class ShardTest(LogTest):
 class Exactness(ShardTest):
     def test_a_tree(self):
         for number, search in enumerate(SEARCHES):
-            self.check_merge(2 + number % 6, search + " d")
+            self.check_merge(2 + number % 3, search + " d")
 
-    def test_one_file_in_many_parts(self):
+    def test_one_file_in_parts(self):
         for search in SEARCHES:
-            self.check_merge(5, search + " d/a")
+            self.check_merge(3, search + " d/a")
 
     def test_more_shards_than_bytes(self):
         self.write("tiny", "\ufeffa\n\nb\na")

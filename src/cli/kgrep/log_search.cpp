@@ -1,5 +1,6 @@
 #include "cli/kgrep/log_search.h"
 
+#include <algorithm>
 #include <chrono>
 #include <cstdlib>
 
@@ -17,6 +18,23 @@ std::string explain_query(const search::Query& query) {
   for (const engine::Pattern& term : query.required) text.append("\n--and\n").append(term.explain());
   if (query.excluded) text.append("\n--not\n").append(query.excluded->explain());
   return text;
+}
+
+// A shell's mail.log* names the newest file first, which would part each transaction that spans two.
+void warn_of_rotation(const Settings& settings) {
+  const search::InputOptions& input = settings.search.input;
+  if (input.sort != search::SortKey::path || input.sort_reversed) return;
+  const auto newer =
+      std::ranges::adjacent_find(input.sources, [](const search::Source& first, const search::Source& next) {
+        const std::size_t size = first.path.size();
+        return next.path.size() > size + 1 && next.path.starts_with(first.path) &&
+               (next.path[size] == '.' || next.path[size] == '-') && next.path[size + 1] >= '0' &&
+               next.path[size + 1] <= '9';
+      });
+  if (newer == input.sources.end()) return;
+  complain(settings.program, "warning: " + terminal_safe(newer[1].path) + " seems older than " +
+                                 terminal_safe(newer->path) +
+                                 "; for whole transactions, name the oldest file first, or add --sort=modified");
 }
 
 }  // namespace
@@ -85,6 +103,7 @@ int run_log_search(Settings& settings) {
     return status_matched;
   }
   if (settings.logs.shard) return run_shard(settings, *compiled);
+  if (compiled->grouping) warn_of_rotation(settings);
 
   const auto start = std::chrono::steady_clock::now();
   print::StandardOutput sink([&](const search::Problem& problem) { report_problem(settings, problem); },
