@@ -7,6 +7,9 @@ class Examples(harness.TestCase):
     def test_kgrep(self):
         self.check_doc_examples("docs/kgrep.md")
 
+    def test_patterns(self):
+        self.check_doc_examples("docs/patterns.md")
+
     def test_limits(self):
         self.check_doc_examples("docs/limits.md")
 

@@ -319,7 +319,7 @@ class OnTree(harness.TestCase):
         os.mkfifo(self.dir / "slow")
         self.start("sh", "-c", "exec > slow; yes | head -c 3000000; sleep 1.6; echo hit")
         shown = self.on_terminal("kgrep", "--color=never", "hit", "slow").out
-        self.assertRegex(shown, r"^\r.*\d.*\x1b\[K1:hit\n$")
+        self.assertRegex(shown, r"^\r.*\d.*\x1b\[K1500001:hit\n$")
 
 
 class Generated(harness.TestCase):

@@ -107,7 +107,8 @@ void PatternList::add_lines(std::string_view text, Origin origin) {
   std::string warning = "warning: a blank line is a pattern too, which matches ";
   warning += rules_[first_blank].text.empty() ? "every line" : "every line with such blanks";
   if (blanks > 1) warning += " (there are " + std::to_string(blanks) + " blank lines)";
-  complain(settings_.program, terminal_safe(origin.file) + ":" + std::to_string(first_blank - first + 1) + ": " + warning);
+  complain(settings_.program,
+           terminal_safe(origin.file) + ":" + std::to_string(first_blank - first + 1) + ": " + warning);
 }
 
 void PatternList::apply_smart_case() {
