@@ -259,8 +259,9 @@ class Config(harness.TestCase):
 
     def test_a_mistake_is_placed(self):
         for line, message in (("--smartcase", "did you mean '--smart-case'"), ("word", "expected a flag"),
-                              ("--max-count 1", "--flag=value"), ("--sort=x", "expected path"), ("--gnu", "command line"),
-                              ("--help", "cannot be a default"), ("--glob", "requires an argument")):
+                              ("--max-count 1", "--flag=value"), ("--sort=x", "expected path"),
+                              ("--gnu", "command line"), ("--help", "cannot be a default"),
+                              ("--glob", "requires an argument")):
             self.config.write_text(f"-n\n\n{line}\n")
             self.check(self.kgrep("a", "text"), "", 2, f"config:3: .*{message}")
         self.check(self.kgrep("a", "text", env={"KGREP_CONFIG_PATH": "gone"}), "", 2, "gone: No such file")

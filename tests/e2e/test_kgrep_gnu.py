@@ -99,9 +99,9 @@ class AgainstGnuGrep(harness.TestCase):
         os.symlink("d", self.dir / "tree/link")
         os.symlink("nowhere", self.dir / "tree/broken")
         os.mkfifo(self.dir / "tree/fifo")
-        for flags in ("-r", "-rc", "-rL", "-rh", "-rlI", "-rlZ --include=a.c --exclude-dir=[ds]*", "-R -Dskip", "-d rec",
+        for flags in ("-r", "-rc", "-rL", "-rh", "-rlI", "-rlZ --include=a.c --exclude-dir=[ds]*", "-R -Dskip",
                       "-r --include=*.c --exclude=a*", "-r --exclude=*.c --include=a*", "-r --exclude-from=../globs",
-                      "-r --exclude-dir=skip/", "-r --exclude-dir=e", "-r -d skip", "-d read"):
+                      "-r --exclude-dir=skip/", "-r --exclude-dir=e", "-r -d skip", "-d rec", "-d read"):
             for paths in ([], ["."], ["d/", "a.c"], ["a.c"], ["link"]):
                 with self.subTest(flags=flags, paths=paths):
                     self.compare(*flags.split(), "hit", *paths, cwd="tree", ordered=False)
@@ -111,12 +111,12 @@ class AgainstGnuGrep(harness.TestCase):
         self.write("list", "a\nc")
         for line in ("", "-e", "--con", "--col=always a file", "a file --line-n", "-- -n file", "-E -F a file",
                      "-E -E a file", "-A -1 a file", "-A +1 a file", "-m x a file", "-1 -n2 b file", "-12 c file",
-                     "-99999999999999999999 c file", "-A1 -C0 b file", "-C1 -A0 b file", "-X egrep a+ file", "-u a file",
+                     "-99999999999999999999 c file", "-A1 -C0 b file", "-C1 -A0 b file", "-X egrep a+ file",
                      "-f list file", "-f list -e b file", "-f gone file", "-f /dev/null -c file", "-vf /dev/null file",
                      "-Lf /dev/null file", "-P -e a -e b file", "-P -e a -e a file", "--binary-files=t a file",
                      "-m-1 a file", "-D x a file", "--fixed-r a file", "--fixed a file", "--colour=YES a file",
                      "-lc a file", "-cL z file", "-Ll a file", r"a\{1 file", "[:space:] file", "--null a -H file",
-                     "--ignore A file", "-i --no-ignore A file"):
+                     "-u a file", "--ignore A file", "-i --no-ignore A file"):
             with self.subTest(line=line):
                 self.compare(*line.split())
         self.compare("a\nc", "file")
