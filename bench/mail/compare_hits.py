@@ -30,7 +30,8 @@ def main() -> None:
     rules = supported_rules(options.ksift)
     command = [options.ksift, "score", "--rules", STOCK_RULES, "--subrules",
                *options.corpus.glob(f"maildir/{options.maildirs}")]
-    scored = [read_hits(text, rules) for text in (subprocess.check_output(command, text=True), options.hits.read_text())]
+    listings = subprocess.check_output(command, text=True), options.hits.read_text()
+    scored = [read_hits(text, rules) for text in listings]
     messages = scored[0].keys() & scored[1].keys()
     ours, theirs = ({(message, rule) for message in messages for rule in tool[message]} for tool in scored)
 

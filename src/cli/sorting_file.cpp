@@ -1,8 +1,10 @@
 #include "cli/sorting_file.h"
 
+#include <algorithm>
 #include <utility>
 
 #include "base/ascii.h"
+#include "base/utf8.h"
 #include "cli/command_line.h"
 #include "cli/messages.h"
 #include "io/text_file.h"
@@ -82,6 +84,8 @@ std::vector<SortingLine> read_sorting_file(const std::string& path) {
     try {
       const std::vector<std::string> words = quoted_words(line);
       if (words.empty()) continue;
+      if (!std::ranges::all_of(words, utf8::is_valid))
+        bad_sorting_line("this line is not UTF-8; save the file as UTF-8");
       if (words.size() == 2 && words[0] == "version" && !words[1].starts_with('-')) {
         if (words[1] != "1") bad_sorting_line("this ksift reads only version 1 of sorting files");
         continue;

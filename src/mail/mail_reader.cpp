@@ -11,6 +11,7 @@
 #include "base/ascii.h"
 #include "io/decompress.h"
 #include "io/peek_stream.h"
+#include "io/text_file.h"
 #include "io/transcode.h"
 #include "kleene/error.h"
 #include "mail/header_block.h"
@@ -161,7 +162,11 @@ std::optional<StoredMessage> MailReader::open_file(bool is_named) {
     stream = as_plain_stream(std::make_unique<io::LiveStream>(*pipe_));
   }
 
-  const std::string_view head = stream->peek(mail_head_size);
+  std::string_view head = stream->peek(mail_head_size);
+  if (mbox_start(head) && !ascii::contains(head, "\n") && ascii::contains(head, "\r")) {  // from classic Mac OS
+    stream = std::make_unique<io::PeekStream>(nullptr, io::clean_text(read_to_end(*stream)));
+    head = stream->peek(mail_head_size);
+  }
   const std::optional<std::size_t> start = mbox_start(head);
   if (start && !ascii::ends_with_caseless(path_, ".eml")) {
     mbox_.emplace(std::move(stream), *start);

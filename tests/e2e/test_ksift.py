@@ -56,7 +56,7 @@ class Find(MailCase):
     def test_every_kind_of_mailbox(self):
         forms = {"gz": gzip.compress(SAMPLE), "bz2": bz2.compress(SAMPLE), "xz": lzma.compress(SAMPLE),
                  "crlf": SAMPLE.replace(b"\n", b"\r\n"), "bom": b"\xef\xbb\xbf" + SAMPLE,
-                 "utf16": SAMPLE.decode().encode("utf-16")}
+                 "cr": SAMPLE.replace(b"\n", b"\r"), "utf16": SAMPLE.decode().encode("utf-16")}
         for name, content in forms.items():
             self.write(name, content)
             self.assertEqual(self.places("--body", "Friday.$", name), [f"{name}:1"])

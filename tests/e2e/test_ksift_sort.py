@@ -101,7 +101,8 @@ class Sort(harness.TestCase):
     def test_bad_lines_stop_the_run_before_any_copy(self):
         for line, cause in [("../up --from a", "cannot be a folder"), ("/abs", "cannot be a folder"),
                             ("a --form x", "--form"), ("a --from '(", "never closed"), ("a --from (", "--from"),
-                            ("a b", "quote a folder"), ("a -i", "no condition"), ("version 2", "version 1")]:
+                            ("a b", "quote a folder"), ("a -i", "no condition"), ("version 2", "version 1"),
+                            ("a --from caf\udce9", "not UTF-8")]:
             self.write("rules", f"version 1\n{line}\n")
             self.check(self.ksift(*SORT, "box"), "", 2, f"rules:2: .*{cause}")
         self.assertFalse((self.dir / "out").exists())
