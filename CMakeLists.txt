@@ -11,6 +11,9 @@ set(KLEENE_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize= takes them")
 
 if(NOT CMAKE_BUILD_TYPE AND PROJECT_IS_TOP_LEVEL)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+  # A whole build takes under half the time. Turn it off to rebuild single files quickly.
+  set(CMAKE_UNITY_BUILD ON CACHE BOOL "Compile each folder as one unit")
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0 CACHE STRING "Sources in each unit; 0 for all")
 endif()
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
