@@ -21,7 +21,7 @@ std::string_view take_head(std::string_view& line) {
   line = trim_blanks(line);
   for (std::size_t end = 1; end < line.size(); ++end) {
     std::string_view rest = line.substr(end);
-    if (!consume(rest, "->") && !consume(rest, "→") && !consume(rest, "::=")) continue;
+    if (!consume_arrow(rest) && !consume(rest, "::=")) continue;
     const std::string_view name = trim_blanks(line.substr(0, end));
     if (name.find_first_of(name.starts_with('<') ? "|" : "| \t*") != std::string_view::npos) break;
     line = rest;
@@ -66,10 +66,20 @@ class GrammarReader {
       } else if (text[0] == '[' || text[0] == '\\') {
         symbols.push_back({take_class(text)});
       } else {
+        if (looks_like_comment(text)) reject("a comment needs a line of its own; put # in quotes if it is a terminal");
         take_bare_terminal(text, symbols);
       }
     }
     return symbols;
+  }
+
+  // A # is also a common terminal, as in S -> a # S, so only one before a word is doubted.
+  [[nodiscard]] bool looks_like_comment(std::string_view text) const {
+    if (!consume(text, "# ")) return false;
+    const std::string_view words = text.substr(0, text.find('|'));
+    const auto are_letters = [](char a, char b) { return a >= 'a' && a <= 'z' && b >= 'a' && b <= 'z'; };
+    return variable_at(trim_blanks(words)).size() < trim_blanks(words).size() &&
+           std::adjacent_find(words.begin(), words.end(), are_letters) != words.end();
   }
 
   static void take_bare_terminal(std::string_view& text, std::vector<GrammarSymbol>& symbols) {

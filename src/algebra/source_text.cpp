@@ -57,6 +57,10 @@ bool consume(std::string_view& text, std::string_view prefix) {
   return true;
 }
 
+bool consume_arrow(std::string_view& text) {
+  return consume(text, "->") || consume(text, "-->") || consume(text, "→") || consume(text, "⟶");
+}
+
 void reject(const std::string& message) { throw Error(Error::Kind::syntax, message); }
 
 void at_place(const std::string& file, std::size_t line, FunctionRef<void()> work) {

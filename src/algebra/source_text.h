@@ -20,6 +20,7 @@ constexpr bool is_blank(char byte) { return byte == ' ' || byte == '\t' || byte 
 std::string_view trim_blanks(std::string_view text);
 // Removes `prefix` from the front of `text`, if it is there.
 bool consume(std::string_view& text, std::string_view prefix);
+bool consume_arrow(std::string_view& text);
 
 // Throws an Error of kind syntax.
 [[noreturn]] void reject(const std::string& message);

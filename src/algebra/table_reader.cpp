@@ -14,9 +14,8 @@ namespace {
 using Cells = std::vector<std::string_view>;
 
 bool is_box_drawing(char32_t letter) { return letter >= 0x2500 && letter <= 0x257F; }
-bool is_cell_gap(char32_t letter) {
-  return letter == ' ' || letter == '\t' || letter == 0xA0 || letter == '|' || letter == U'│' || letter == U'║';
-}
+bool is_bar(char32_t letter) { return letter == '|' || letter == U'│' || letter == U'║'; }
+bool is_cell_gap(char32_t letter) { return letter == ' ' || letter == '\t' || letter == 0xA0 || is_bar(letter); }
 
 // A line that only rules the table. The heading "+ -" is not one.
 bool is_ruling(std::string_view line) {
@@ -53,10 +52,36 @@ std::string_view take_balanced(std::string_view& text, const Ends& ends) {
   return whole.substr(0, whole.size() - text.size());
 }
 
+// Blanks after a comma do not end a cell.
 Cells split_row(std::string_view text) {
   Cells cells;
-  for (skip_cell_gaps(text); !text.empty(); skip_cell_gaps(text)) cells.push_back(take_balanced(text, is_cell_gap));
+  char32_t previous = 0;
+  const auto ends = [&](char32_t letter) {
+    if (is_cell_gap(letter)) return is_bar(letter) || previous != ',';
+    previous = letter;
+    return false;
+  };
+  for (skip_cell_gaps(text); !text.empty(); skip_cell_gaps(text)) {
+    cells.push_back(trim_blanks(take_balanced(text, ends)));
+  }
   return cells;
+}
+
+// What follows a state's name, as `count` cells between bars, of which some may be blank. Empty if it is not that.
+Cells split_at_bars(std::string_view text, std::size_t count) {
+  const auto skip_bars = [&] {
+    while (!text.empty() && is_bar(utf8::decode(text, 0).value)) text.remove_prefix(utf8::decode(text, 0).length);
+  };
+  Cells cells;
+  if (!trim_blanks(take_balanced(text, is_bar)).empty()) return {};
+  while (!text.empty()) {
+    skip_bars();
+    const Cells words = split_row(take_balanced(text, is_bar));
+    if (words.size() > 1) return {};
+    cells.push_back(words.empty() ? "-" : words[0]);
+    if (text.empty() && words.empty() && cells.size() > count) cells.pop_back();  // after the closing bar
+  }
+  return cells.size() == count ? cells : Cells();
 }
 
 Cells split_heading(std::string_view text) {
@@ -144,6 +169,7 @@ class TableReader {
   struct Row {
     std::size_t line;
     Cells cells;
+    std::string_view text;  // after the state's name
   };
 
   void add_row(const SourceLine& line) {
@@ -153,7 +179,7 @@ class TableReader {
     for (bool marked = true; marked;) {
       skip_cell_gaps(text);
       const bool is_both = consume(text, "<->") || consume(text, "↔");
-      const bool is_start = consume(text, "->") || consume(text, "→") || consume(text, "=>") || consume(text, ">");
+      const bool is_start = consume_arrow(text) || consume(text, "=>") || consume(text, "⇒") || consume(text, ">");
       const bool is_accepting = consume(text, "*") || consume(text, "∗") || consume(text, "<-") || consume(text, "←");
       starts |= is_both || is_start;
       accepts |= is_both || is_accepting;
@@ -161,6 +187,7 @@ class TableReader {
     }
     Cells cells = split_row(text);
     if (cells.empty()) reject("this row names no state");
+    text.remove_prefix(cells[0].size());
     if (cells[0].ends_with('*')) {
       accepts = true;
       cells[0].remove_suffix(1);
@@ -171,17 +198,24 @@ class TableReader {
     if (!cells[0].starts_with('"')) bare_names_.insert(name);
     if (starts) starts_.push_back(state);
     cells.erase(cells.begin());
-    rows_.push_back({line.number, std::move(cells)});
+    rows_.push_back({line.number, std::move(cells), text});
   }
 
   void read_heading() {
     if (rows_.empty()) reject("expected a transition table: a heading of input symbols, then a row for each state");
-    const bool has_corner = heading_.size() > rows_[0].cells.size() && is_corner(heading_[0]);
-    for (std::size_t i = has_corner ? 1 : 0; i < heading_.size(); ++i) columns_.push_back(read_column(heading_[i]));
+    if (heading_.size() == 1 && rows_[0].cells.empty() && heading_[0].find_first_of(",;") != std::string_view::npos) {
+      reject("part the cells of a table by blanks or bars, not by commas or semicolons");
+    }
+    std::size_t corner = 0;  // its words, as in "Present state"
+    while (heading_.size() - corner > rows_[0].cells.size() && is_corner(heading_[corner])) ++corner;
+    for (std::size_t i = corner; i < heading_.size(); ++i) columns_.push_back(read_column(heading_[i]));
   }
 
   void add_edges(StateId from) {
-    const Cells& cells = rows_[from].cells;
+    Cells& cells = rows_[from].cells;
+    if (cells.size() < columns_.size()) {
+      if (Cells ruled = split_at_bars(rows_[from].text, columns_.size()); !ruled.empty()) cells = std::move(ruled);
+    }
     if (cells.size() != columns_.size()) {
       reject("this row has " + std::to_string(cells.size()) + " cells after its state, and the heading has " +
              std::to_string(columns_.size()) + "; write - where there is no move");
