@@ -1,9 +1,19 @@
 #include "algebra/lower.h"
 
+#include <algorithm>
+
 #include "algebra/construction.h"
 
 namespace kleene::algebra {
 namespace {
+
+// Whether the tree names a CR as something to match, and not as something to avoid.
+bool asks_for_cr(const syntax::Node& node, bool negated) {
+  if (!negated && (node.explicit_cr || node.text.find('\r') != std::string::npos)) return true;
+  const bool negates_children = negated != (node.kind == syntax::Node::Kind::complement);
+  return std::any_of(node.children.begin(), node.children.end(),
+                     [&](const syntax::Node& child) { return asks_for_cr(child, negates_children); });
+}
 
 void lower_in_place(syntax::Node& node, const Options& options) {
   if (node.kind != syntax::Node::Kind::intersection && node.kind != syntax::Node::Kind::complement) {
@@ -17,7 +27,9 @@ void lower_in_place(syntax::Node& node, const Options& options) {
   if (!syntax::is_regular(node)) {
     throw Error(Error::Kind::syntax, "a back-reference or look-around cannot stand under & or ~");
   }
+  const bool explicit_cr = asks_for_cr(node, false);
   node = tree_of(minimal_automaton(node, options), options);
+  node.explicit_cr = explicit_cr;
 }
 
 }  // namespace

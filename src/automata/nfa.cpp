@@ -175,7 +175,7 @@ class NfaBuilder {
       case Node::Kind::bytes: return consume(class_of(node.set, node.explicit_cr), next);
       case Node::Kind::assertion: return compile_assertion(node, next);
       case Node::Kind::repeat: return compile_repeat(node, next);
-      case Node::Kind::graph: return compile_graph(*node.graph, !options_.unicode, false, next);
+      case Node::Kind::graph: return compile_graph(*node.graph, !options_.unicode, node.explicit_cr, next);
       case Node::Kind::concat:
         for (std::size_t i = 0; i < node.children.size(); ++i) {
           next = compile(node.children[options_.reversed ? i : node.children.size() - 1 - i], next);
