@@ -7,6 +7,7 @@
 #include "algebra/grammar.h"
 #include "algebra/spelling.h"
 #include "algebra/table.h"
+#include "cli/kleene/commands.h"
 #include "cli/kleene/jflap.h"
 #include "cli/kleene/json.h"
 #include "cli/messages.h"
@@ -24,9 +25,37 @@ void with_caret(std::string_view text, FunctionRef<void()> work) {
   }
 }
 
+// Textbooks write ε and ∅ in regexes, where they are plain letters to us. Greek words get no warning.
+void warn_of_textbook_signs(std::string_view pattern) {
+  const auto warn = [&](std::string_view sign, std::string_view advice) {
+    for (std::size_t at = pattern.find(sign); at != std::string_view::npos; at = pattern.find(sign, at + 1)) {
+      const std::size_t end = at + sign.size();
+      if (at > 0 && std::string_view("(|+").find(pattern[at - 1]) == std::string_view::npos) continue;
+      if (end < pattern.size() && std::string_view(")|+*").find(pattern[end]) == std::string_view::npos) continue;
+      complain(program_name, std::string("warning: ").append(sign).append(" is a plain letter here; ").append(advice));
+      return;
+    }
+  };
+  for (const std::string_view sign : {"ε", "ϵ", "λ"}) warn(sign, "write () for the empty string");
+  warn("∅", "write [^\\s\\S] for the empty language");
+}
+
+// As a textbook lists an alphabet: 0,1 or {a, b, c}.
+bool is_comma_list(std::string_view text) {
+  std::string letters(text);
+  std::erase_if(letters, [](char byte) { return byte == ' ' || byte == '{' || byte == '}'; });
+  for (std::size_t at = 1; at < letters.size(); at += 2) {
+    if (letters[at] != ',') return false;
+  }
+  return letters.size() >= 3 && letters.size() % 2 == 1;
+}
+
 void set_alphabet(Workspace& workspace, const Value& value) {
   const bool is_class = value.text.size() > 2 && value.text.starts_with('[') && value.text.ends_with(']');
   if (value.text.empty()) value.reject("letters such as 01 or a-z, or a class");
+  if (!is_class && is_comma_list(value.text)) {
+    complain(program_name, "warning: the comma is a letter of this alphabet; write 01, not 0,1");
+  }
   const std::string spelled = is_class ? std::string(value.text) : "[" + std::string(value.text) + "]";
   std::string_view rest = spelled;
   workspace.options.alphabet = algebra::take_class(rest);
@@ -88,6 +117,7 @@ syntax::Node Workspace::language(std::string_view operand) const {
     root = syntax::parse(operand, {.dialect = syntax::Dialect::algebra, .definitions = &definitions}).root;
   });
   algebra::require_characters(root);
+  warn_of_textbook_signs(operand);
   return root;
 }
 
