@@ -2,6 +2,7 @@
 
 import itertools
 import json
+import random
 import re
 import resource
 import xml.etree.ElementTree as ElementTree
@@ -51,6 +52,41 @@ class Answers(harness.TestCase):
     def test_witnesses_are_readable(self):
         self.check(self.kleene("empty", r'\x1b"\u202e[^a]'), 'no: "\\x{1B}\\"\\x{202E}b" matches\n', 1)
 
+    def test_finite_gives_a_shortest_witness(self):
+        generator = random.Random(7)
+
+        def choice():
+            before, loop, after = ("".join(generator.choices("ab", k=generator.randint(n, 3))) for n in (0, 1, 0))
+            return f"{before}({loop}){generator.choice('*+')}{after}"
+
+        def pumps(pattern, x, y, z):
+            return all(re.fullmatch(pattern, x + y * count + z) for count in range(25))
+
+        for pattern in ["(aaa)*|b+", "(ab)*|b", "a(aa)*|(bb)+"] + [f"{choice()}|{choice()}" for _ in range(40)]:
+            with self.subTest(pattern=pattern):
+                answer = self.kleene("finite", pattern).out
+                found = re.fullmatch(r'no: "(.*)" matches, and so does "(.*)" "(.+)"\* "(.*)"\n', answer)
+                text, x, y, z = found.groups()
+                self.assertTrue(text == x + y + z and pumps(pattern, x, y, z))
+                for length in range(len(text)):
+                    strings = map("".join, itertools.product("ab", repeat=length))
+                    for shorter in filter(re.compile(pattern).fullmatch, strings):
+                        for i, j in itertools.combinations(range(length + 1), 2):
+                            self.assertFalse(pumps(pattern, shorter[:i], shorter[i:j], shorter[j:]), shorter)
+        self.assertIn("may be a shorter one", self.kleene("finite", "[ab]*a[ab]{40}").out)
+
+    def test_textbook_signs_get_a_warning(self):
+        self.check(self.kleene("empty", "-a", "01", "(ε|0)1"), 'no: "01" matches\n', 1, r"ε is a plain letter.*\(\)")
+        self.check(self.kleene("empty", "∅"), 'no: "∅" matches\n', 1, "∅ is a plain letter")
+        self.check(self.kleene("count", "-l", "2", "-a", "0,1", ".*"), "9\n", 0, "the comma is a letter")
+        self.check(self.kleene("equiv", "ελα|[ε]", "[ε](λα)?"), SAME)
+
+    def test_a_search_sees_the_cr_that_an_intersection_names(self):
+        for pattern, expected in [(r"b\r&..", "b\r\n"), (r"[b\r]+&~b", "b\r\n"), (r"a.*&~(.*\rx)", "ab\n"),
+                                  ("a.*&~x", "ab\n")]:
+            with self.subTest(pattern=pattern):
+                self.check(self.kgrep("--algebra", "-o", pattern, input="ab\r\n"), expected)
+
     def test_counts(self):
         for length, pattern, expected in [
             (0, "a*", 1), (3, "a{4}", 0), (10**18, "a*b*", 10**18 + 1), (10**18, "abc", 0),
@@ -99,13 +135,23 @@ class Answers(harness.TestCase):
 
 class Files(harness.TestCase):
     def test_round_trips_however_saved(self):
-        pattern = r'(\w| "|ε)*[\n\\{]\x00?'
+        pattern = r'(\w| "|[ε])*[\n\\{]\x00?'
         writers = [("grammar",), *(("show", "--as", form, "--format", kind)
                                    for form, kind in itertools.product(("enfa", "dfa"), ("table", "json")))]
         for writer in writers:
             for saved in savings(self.kleene(*writer, pattern).out):
                 self.write("saved", saved)
                 self.check(self.kleene("equiv", "@saved", pattern), SAME)
+
+    def test_textbook_layouts(self):
+        for text, pattern in [
+            ("| δ | a | b |\n|---|---|---|\n| →p | p,q | |\n| *q | | q |\n", "a+b*"),
+            ("Present state || 0 | 1\n-->p || | q\nq* || p |\n", "1(01)*"),
+            ("a b\n⟶p p, q -\n*q - q\n", "a+b*"),
+            ("S --> aS | A\nA ⟶ b # A | c\n", "a*(b#)*c"),
+        ]:
+            with self.subTest(text=text):
+                self.check(self.kleene("equiv", "@-", pattern, input=text), SAME)
 
     def test_jflap(self):
         states = ('<state id="7" name="a b"><initial/><output>&lt;</output></state>'
@@ -127,6 +173,9 @@ class Files(harness.TestCase):
         good = self.kleene("show", "--format=json", "a").out
         for text, message in [
             ("", "bad: the file is empty"), (jflap("pda", ""), '"pda"'),
+            ("state,0,1\n->A,A,B\n*B,B,A\n", "bad:1: .*not by commas"),
+            ("S -> aS | b  # the end\n", "bad:1: a comment needs a line"),
+            ("| a | b | c |\n->p | p | p\n", "bad:2: this row has 2 cells"),
             (jflap("fa", "<state id='1'>"), "bad:2: .*XML"),
             (jflap("fa", "<transition><to>4</to></transition>"), 'bad:2: no state has the id "4"'),
             (good[:60], "bad:4: bad JSON"), (good.replace('"version": 1', '"version": 2'), "version"),

@@ -2,6 +2,7 @@
 #include "algebra/questions.h"
 
 #include "algebra/operations.h"
+#include "algebra/pumping.h"
 #include "algebra/spelling.h"
 #include "cli/kleene/commands.h"
 #include "cli/kleene/workspace.h"
@@ -58,10 +59,12 @@ int run_empty(const CommandLine& line) {
 
 int run_finite(const CommandLine& line) {
   const Question asked(line, 1);
-  const auto family = algebra::endless_family(asked.first, asked.options);
+  auto family = algebra::endless_family(asked.first, asked.options);
   if (!family) return reply(true, "only finitely many strings match");
+  const bool is_shortest = algebra::shorten_family(asked.first, asked.options, *family);
   return reply(false, quote(family->x + family->y + family->z) + " matches, and so does " + quote(family->x) + " " +
-                          quote(family->y) + "* " + quote(family->z));
+                          quote(family->y) + "* " + quote(family->z) +
+                          (is_shortest ? "" : " (there may be a shorter one)"));
 }
 
 constexpr const Section* question_sections[] = {&alphabet_flags, &definition_flags, &budget_flags};
@@ -85,6 +88,6 @@ constinit const Command empty_command = question("empty", "does a pattern match 
                                                  "If it matches something, prints a shortest match.", run_empty);
 constinit const Command finite_command =
     question("finite", "does a pattern match only finitely many strings?", "[OPTION]... A",
-             "If not, prints a match with a part that can be repeated without end.", run_finite);
+             "If not, prints a shortest match with a part that can be dropped or repeated without end.", run_finite);
 
 }  // namespace kleene::cli::toolbox
