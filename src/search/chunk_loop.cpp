@@ -106,7 +106,7 @@ bool ChunkLoop::can_load() const {
   if (next_to_load_ >= end_index_ || is_reading_ || crew_.stopped()) return false;
   if (lane_is_full_ && !job_.lane.is_first()) return false;
   const std::size_t workers = crew_.size();
-  return flight_.empty() || loops_.slots_in_use_ < workers + std::max<std::size_t>(workers / 4, 6);
+  return flight_.empty() || loops_.slots_in_use_ < workers + std::max<std::size_t>(workers / 8, 6);
 }
 
 // The slot that was freed last is the one most likely to be in this core's cache.

@@ -49,6 +49,7 @@ bool Crew::recruit(const Lock& /*lock*/) {
   }
   if (limit_ == 0) limit_ = std::min(asked_ > 0 ? asked_ : default_threads(), workers_within_descriptor_limit());
   if (size() >= limit_ || stopped()) return false;
+  sharers_.store(limit_, std::memory_order_relaxed);
   try {
     threads_.emplace_back(&Crew::serve, this, size());
   } catch (const std::exception&) {
@@ -89,7 +90,8 @@ void Crew::stop(const Lock& lock, std::exception_ptr failure) {
 }
 
 std::size_t Crew::output_allowance() const {
-  return std::clamp<std::size_t>((std::size_t{4} << 20) / size(), std::size_t{128} << 10, std::size_t{1} << 20);
+  return std::clamp<std::size_t>((std::size_t{4} << 20) / sharers_.load(std::memory_order_relaxed),
+                                 std::size_t{96} << 10, std::size_t{1} << 20);
 }
 
 }  // namespace kleene::search

@@ -65,7 +65,7 @@ class Crew {
 
   // How many workers have started.
   [[nodiscard]] unsigned size() const { return size_.load(std::memory_order_relaxed); }
-  // How much output a batch or a chunk may hold before its turn. It shrinks as the crew grows, to bound the total.
+  // How much output a batch or a chunk may hold before its turn. It is less for a larger crew, to bound the total.
   [[nodiscard]] std::size_t output_allowance() const;
 
  private:
@@ -85,6 +85,7 @@ class Crew {
   // Read for each file, so kept off the lock's cache line.
   alignas(64) std::atomic<bool> stopped_{false};
   std::atomic<unsigned> size_{1};
+  std::atomic<unsigned> sharers_{1};  // of the output allowance: all who may start, since a grown buffer stays grown
 };
 
 }  // namespace kleene::search
