@@ -1,6 +1,8 @@
 #include "engine/bounds_finder.h"
 
+#include <algorithm>
 #include <bit>
+#include <iterator>
 
 #include "engine/subjects.h"
 
@@ -44,8 +46,7 @@ void BoundsFinder::begin(std::string_view text, Span stretch) {
   if (state_names_.size() == 0) return;
   state_names_ = {};
   trail_.clear();
-  first_failures_.clear();
-  other_failures_ = {};
+  failures_.clear();
 }
 
 std::optional<Span> BoundsFinder::next(std::size_t from) {
@@ -91,13 +92,16 @@ std::size_t BoundsFinder::match_end(std::size_t begin, std::size_t& reached) {
 
 bool BoundsFinder::is_known_to_fail(LazyDfa::State state, std::size_t at, std::size_t last_end) {
   if (!trail_.empty() && last_end != none && last_end >= trail_.back().first) trail_.clear();
-  const std::uint32_t name = state_names_.intern(forward_.nfa_states(state)).first;
+  const auto threads = forward_.nfa_states(state);
+  scratch_.assign(threads.begin(), threads.end());
+  std::ranges::sort(scratch_);
+  scratch_.erase(std::unique(scratch_.begin(), scratch_.end()), scratch_.end());
   const std::size_t index = at / checkpoint_bytes - stretch_.begin / checkpoint_bytes;
-  if (index < first_failures_.size() && first_failures_[index] != 0 &&
-      (first_failures_[index] == name + 1 || other_failures_.contains(index << 32 | name))) {
+  if (index < failures_.size() && failures_[index] != 0 &&
+      std::ranges::includes(state_names_[failures_[index] - 1], scratch_)) {
     return true;
   }
-  trail_.emplace_back(at, name);
+  trail_.emplace_back(at, state_names_.intern(scratch_).first);
   return false;
 }
 
@@ -105,12 +109,14 @@ void BoundsFinder::note_failures(std::size_t last_end) {
   for (const auto& [at, name] : trail_) {
     if (last_end != none && at <= last_end) continue;
     const std::size_t index = at / checkpoint_bytes - stretch_.begin / checkpoint_bytes;
-    if (index >= first_failures_.size()) first_failures_.resize(index + 1);
-    if (first_failures_[index] == 0) {
-      first_failures_[index] = name + 1;
-    } else {
-      other_failures_.insert(index << 32 | name);
+    if (index >= failures_.size()) failures_.resize(index + 1);
+    if (failures_[index] == 0) {
+      failures_[index] = name + 1;
+      continue;
     }
+    scratch_.clear();
+    std::ranges::set_union(state_names_[failures_[index] - 1], state_names_[name], std::back_inserter(scratch_));
+    failures_[index] = state_names_.intern(scratch_).first + 1;
   }
   trail_.clear();
 }

@@ -8,7 +8,6 @@
 #include <cstdint>
 #include <optional>
 #include <string_view>
-#include <unordered_set>
 #include <utility>
 #include <vector>
 
@@ -46,11 +45,12 @@ class BoundsFinder {
   Span stretch_;
   std::vector<std::uint64_t> starts_;  // a bit for each position of the stretch; empty until marked
 
-  // States are named by their NFA states, which outlast a flush of the cache.
-  automata::SetInterner state_names_;
+  // Notes are of NFA states. Those outlast a flush of the cache, and bound the scans that pass a checkpoint in vain by
+  // the size of the NFA, not of the DFA.
+  automata::SetInterner state_names_;                         // of ascending sets
   std::vector<std::pair<std::size_t, std::uint32_t>> trail_;  // this scan's positions and names at checkpoints
-  std::vector<std::uint32_t> first_failures_;                 // for each checkpoint, a name plus 1
-  std::unordered_set<std::uint64_t> other_failures_;
+  std::vector<std::uint32_t> failures_;  // for each checkpoint, the name plus 1 of all that are known to fail there
+  std::vector<std::uint32_t> scratch_;
 };
 
 }  // namespace kleene::engine

@@ -104,7 +104,10 @@ class ConfirmedProgram::Confirmer final : public RuleSearcher {
     const Span subject = is_current ? Span{base_, base_ + subject_.size()} : subject_around(text, match, lines_);
     const std::string_view bytes = is_current ? subject_ : shown(text, subject);
     const Span wanted{match.begin - subject.begin, match.end - subject.begin};
-    for (std::size_t from = program_.moves_start_ ? 0 : wanted.begin; from <= std::min(wanted.begin, bytes.size());) {
+    // With \K a match is found only from before its start, and going back to the line's would be quadratic too.
+    const std::size_t earlier = is_current && match.begin >= last_from_ ? last_from_ - base_ : 0;
+    for (std::size_t from = program_.moves_start_ ? earlier : wanted.begin;
+         from <= std::min(wanted.begin, bytes.size());) {
       const std::span<const Span> found = pcre().find(bytes, from);
       if (found.empty()) break;
       from = std::max(found[0].end, from + 1);
@@ -128,6 +131,7 @@ class ConfirmedProgram::Confirmer final : public RuleSearcher {
   }
 
   std::optional<Span> next_match(std::size_t from) override {
+    last_from_ = from;
     const std::span<const Span> found =
         from - base_ <= subject_.size() ? pcre().find(subject_, from - base_) : std::span<const Span>();
     if (found.empty()) return std::nullopt;
@@ -150,6 +154,7 @@ class ConfirmedProgram::Confirmer final : public RuleSearcher {
   std::optional<PcreMatcher> pcre_;
   bool finding_ = false;
   std::size_t base_ = 0;
+  std::size_t last_from_ = 0;
   std::string_view subject_;
 };
 

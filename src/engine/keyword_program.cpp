@@ -61,6 +61,7 @@ class KeywordProgram::Finder final : public Searcher {
 
  private:
   static constexpr std::size_t batch = 16;
+  static constexpr std::size_t folded_piece = std::size_t{64} << 10;
   struct Occurrence {
     Span span;
     std::uint32_t id;
@@ -117,14 +118,28 @@ class KeywordProgram::Finder final : public Searcher {
   // As KeywordSet::scan, of the occurrences that are matches.
   template <typename Report>
   void scan(std::string_view text, Report&& report) {
+    // Folding makes a copy, so a long text is taken in pieces. Each reports the occurrences that begin in it.
     const bool folds = needs_folding(text);
-    if (folds) folded_.assign(text);
-    program_.keywords_.scan(folds ? folded_.text() : text, effort_, [&](std::uint32_t id, Span match) -> std::size_t {
-      if (folds) match = {folded_.to_original(match.begin), folded_.to_original(match.end)};
-      if (!has_boundaries(text, match)) return 0;
-      const std::size_t resume = report(id, match);
-      return folds && resume != stop ? folded_.to_folded(resume) : resume;
-    });
+    const std::size_t overlap = std::size_t{4} * program_.keywords_.list().max_length();
+    const std::size_t piece_size = folds ? folded_piece + overlap : text.size();
+    for (std::size_t begin = 0, resume = 0; begin < text.size();) {
+      std::size_t end = std::min(begin + piece_size, text.size());
+      for (int i = 0; i < 3 && end < text.size() && utf8::is_continuation(static_cast<unsigned char>(text[end])); ++i)
+        ++end;
+      if (folds) folded_.assign(text.substr(begin, end - begin + overlap));
+      program_.keywords_.scan(folds ? folded_.text() : text, effort_, [&](std::uint32_t id, Span match) -> std::size_t {
+        if (folds) {
+          match = {begin + folded_.to_original(match.begin), begin + folded_.to_original(match.end)};
+          if (match.begin >= end) return 0;
+        }
+        if (!has_boundaries(text, match)) return 0;
+        const std::size_t wanted = report(id, match);
+        if (!folds || wanted == 0) return wanted;
+        resume = wanted;
+        return wanted == stop ? stop : folded_.to_folded(wanted - begin);
+      });
+      begin = std::max(end, resume);
+    }
   }
 
   const KeywordProgram& program_;

@@ -21,7 +21,7 @@ class RuleSetSearcher final : public Searcher {
     const std::size_t cycles_before = cycles();
     const bool united = tracker_.current() == RuleSetPlan::union_method;
     if (united) {
-      select_with(text, program_.irregular(), visit, [&](Visit each) { all_regular().select(text, each); });
+      select_united(text, 0, visit);
     } else {
       select_with(text, program_.without_literals(), visit, [&](Visit each) { dispatch(text, each); });
     }
@@ -132,16 +132,34 @@ class RuleSetSearcher final : public Searcher {
     ++subject_number_;
   }
 
+  // Takes the lines from `begin` on.
+  void select_united(std::string_view text, std::size_t begin, Visit visit) {
+    const std::string_view rest = text.substr(begin);
+    const auto shifted = [&](Span place) {
+      const std::size_t resume = visit({begin + place.begin, begin + place.end});
+      return resume == stop ? stop : resume - begin;
+    };
+    select_with(rest, program_.irregular(), shifted, [&](Visit each) { all_regular().select(rest, each); });
+  }
+
+  // Where hundreds of rules share a literal, one text could take seconds, so the union does not wait for the next.
   void dispatch(std::string_view text, Visit visit) {
+    constexpr std::size_t patience = 20'000'000;
+    constexpr std::size_t most_cycles_per_byte = 500;
+    const std::size_t cycles_before = cycles_;
+    bool gave_up = false;
     std::optional<Span> subject;
     program_.index().scan(text, effort_, [&](std::uint32_t id, Span hit) -> std::size_t {
       if (!subject || hit.begin > subject->end) {
         subject = subject_around(text, hit, lines_);
+        gave_up = plan_.unites && cycles_ - cycles_before > patience + most_cycles_per_byte * subject->begin;
+        if (gave_up) return stop;
         next_subject();
       }
       const std::uint32_t rule = program_.rule_of_literal(id);
       return is_untried(rule) && confirm(rule, text, *subject) ? visit(*subject) : 0;
     });
+    if (gave_up && subject) select_united(text, subject->begin, visit);
   }
 
   // In ascending order. It may be called while `dispatch` is between subjects.

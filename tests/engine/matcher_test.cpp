@@ -90,6 +90,73 @@ TEST(Matcher, FindsManyShortMatchesOnOneLongLine) {
               ElementsAre(Span{0, 1}, Span{1, 3002}));
 }
 
+// Scans from different starts reach a position in 510,510 different states of the DFA.
+TEST(Matcher, RescansNoLineWhateverTheSizeOfTheDfa) {
+  const std::string_view cycles = "(a{2})*b|(a{3})*c|(a{5})*d|(a{7})*e|(a{11})*f|(a{13})*g|(a{17})*h|a";
+  for (const auto dialect : {syntax::Dialect::standard, syntax::Dialect::extended}) {
+    const Pattern pattern({cycles, {dialect}});
+    EXPECT_EQ(all_matches(pattern, std::string(100'000, 'a')).size(), 100'000U);
+    const std::vector<Span> matches = all_matches(pattern, std::string(17 * 200 + 16, 'a') + 'h');
+    ASSERT_EQ(matches.size(), 17U);
+    EXPECT_EQ(matches.back(), (Span{16, 17 * 200 + 17}));
+  }
+}
+
+TEST(Matcher, CapturesAfterAMovedStartAllAlongALine) {
+  std::string line;
+  for (int i = 0; i < 100'000; ++i) line += "k=v ";
+  Matcher matcher{Pattern({R"((k)=\Kv)", {syntax::Dialect::perl}})};
+  std::vector<Span> groups;
+  std::size_t right = 0;
+  matcher.find_all(line, [&](Span match) {
+    matcher.captures(line, match, groups);
+    right += static_cast<std::size_t>(groups[1] == Span{4 * right, 4 * right + 1});
+    return true;
+  });
+  EXPECT_EQ(right, 100'000U);
+}
+
+// The Kelvin sign folds to a shorter letter.
+TEST(Matcher, FindsCaselessKeywordsAcrossTheFoldedPiecesOfALongText) {
+  const std::string word = "\u212A\u00C9y";
+  const Pattern pattern({"k\u00E9Y", {.ignore_case = true}}, {.strategy = Strategy::keyword_hash});
+  std::mt19937 random(1);
+  std::string text;
+  std::vector<Span> expected;
+  std::size_t lines = 1;
+  while (text.size() < 2'000'000) {
+    if (!text.empty() && random() % 8000 == 0) {
+      text += '\n';
+      ++lines;
+    }
+    if (random() % 2 == 0) text += "\u00C9";
+    expected.push_back({text.size(), text.size() + word.size()});
+    text += word;
+  }
+  EXPECT_TRUE(all_matches(pattern, text) == expected);
+  EXPECT_EQ(Matcher(pattern).count_lines(text), lines);
+}
+
+TEST(Matcher, UnitesWithinATextRulesThatShareALiteral) {
+  std::vector<std::string> texts{R"(timeout (.)\1)", R"(^\d$)"};
+  for (int i = 100; i < 600; ++i)
+    texts.push_back("timeout.*[0-9]{" + std::to_string(i % 20 + 2) + "}[^ ]{" + std::to_string(i / 20) + "}");
+  std::vector<Rule> rules;
+  rules.reserve(texts.size());
+  for (const std::string& each : texts) rules.push_back({each, {syntax::Dialect::perl}});
+  std::string text;
+  std::vector<Span> expected;
+  for (int i = 0; i < 3000; ++i) {
+    text += "timeout here\n";
+    const std::size_t begin = text.size();
+    text += i % 3 == 0 ? "timeout xx\n" : i % 3 == 1 ? "7\n" : "timeout 12abcde\n";
+    expected.push_back({begin, text.size()});
+  }
+  std::vector<Span> lines;
+  Matcher(Pattern(rules, {})).select_lines(text, lines);
+  EXPECT_TRUE(lines == expected);
+}
+
 TEST(Matcher, CountsRightlyWhileItsCacheThrashes) {
   const std::string text = random_lines("ab", 3000, 60);
   std::size_t expected = 0;
