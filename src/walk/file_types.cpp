@@ -11,33 +11,41 @@
 namespace kleene::walk {
 namespace {
 
-// Each line is a type's names, a colon, and its globs. One string, so that loading the program relocates nothing.
+// Each line is a type's names, a colon, and globs for it. One string, so that loading the program relocates nothing.
 constexpr std::string_view builtin_types = R"(ada: *.adb *.ads
 agda: *.agda *.lagda
 aidl: *.aidl
+alire: alire.toml
+amake: *.bp *.mk
 asciidoc: *.adoc *.asc *.asciidoc
 asm: *.S *.asm *.s
 asp: *.ascx *.asp *.aspx
-ats: *.dats *.hats *.sats
+ats: *.ats *.dats *.hats *.sats
 avro: *.avdl *.avpr *.avsc
 awk: *.awk
 bat batch cmd: *.bat *.cmd
 bazel: *.bazel *.bazelrc *.bzl BUILD WORKSPACE
-bitbake: *.bb *.bbappend *.bbclass
+bitbake: *.bb *.bbappend *.bbclass *.conf *.inc
+boxlang: *.bx *.bxm *.bxs
 brotli: *.br
+buildstream: *.bst
 bzip2: *.bz2 *.tbz2
 c: *.[chH] *.[chH].in
 cabal: *.cabal
+candid: *.did
+carp: *.carp
 cbor: *.cbor
 ceylon: *.ceylon
 cfml: *.cfc *.cfm
 clojure: *.clj *.cljc *.cljs *.edn
 cmake: *.cmake CMakeLists.txt
+cml: *.cml
 cobol: *.cbl *.cob *.cpy
 coffeescript: *.coffee
 config: *.cfg *.conf *.config *.ini
 coq: *.v
 cpp: *.[ChH] *.[ChH].in *.[ch]pp *.[ch]pp.in *.[ch]xx *.[ch]xx.in *.cc *.cc.in *.hh *.hh.in *.inl *.ipp
+creole: *.creole
 crystal: *.cr *.ecr
 cs csharp: *.cs
 cshtml: *.cshtml
@@ -55,6 +63,7 @@ dita: *.dita *.ditamap
 docker: *Dockerfile* *Containerfile*
 dockercompose: compose.y*ml docker-compose*.y*ml
 dot: *.dot *.gv
+dvc: *.dvc Dvcfile
 ebuild: *.ebuild *.eclass
 edn: *.edn
 elisp: *.el
@@ -68,13 +77,15 @@ fish: *.fish
 flatbuffers: *.fbs
 fortran: *.[fF] *.[fF]03 *.[fF]08 *.[fF]77 *.[fF]90 *.[fF]95
 fsharp: *.fs *.fsi *.fsx
+fut: *.fut
+gap: *.g *.gap *.gd *.gi *.tst
 gdscript: *.gd
 gleam: *.gleam
 glsl: *.comp *.frag *.geom *.glsl *.vert
 gn: *.gn *.gni
 go: *.go
 gprbuild: *.gpr
-gradle: *.gradle *.gradle.kts gradle.properties
+gradle: *.gradle *.gradle.kts gradle.properties gradlew gradlew.bat
 graphql: *.gql *.graphql *.graphqls
 groovy: *.gradle *.groovy
 gzip: *.gz *.tgz
@@ -94,12 +105,14 @@ json: *.json *.sarif composer.lock
 jsonl: *.jsonl *.ndjson
 julia jl: *.jl
 jupyter: *.ipynb
+k: *.k
 kconfig: Kconfig Kconfig.*
 kotlin: *.kt *.kts
 lean: *.lean
 less: *.less
 lex: *.l *.ll
-license: *.LICEN[CS]E COPYING COPYING[.-]* COPYRIGHT COPYRIGHT[.-]* LICEN[CS]E LICEN[CS]E[.-]* NOTICE NOTICE[.-]*
+license: *.LICEN[CS]E COPYING COPYING[.-]* COPYRIGHT COPYRIGHT[.-]* EULA LICEN[CS]E LICEN[CS]E[.-]* NOTICE
+license: NOTICE[.-]* PATENTS UNLICEN[CS]E licen[cs]e licen[cs]e.*
 lilypond: *.ily *.ly
 lisp: *.el *.lisp *.lsp *.scm
 llvm: *.ll
@@ -117,8 +130,10 @@ markdown md: *.markdown *.md *.mdown *.mdx *.mkd
 matlab: *.m
 meson: meson.build meson.options meson_options.txt
 minified: *.min.css *.min.html *.min.js
+mint: *.mint
 mk: mkfile
 ml: *.ml
+motoko: *.mo
 msbuild: *.csproj *.fsproj *.proj *.props *.sln *.targets *.vcxproj
 nim: *.nim *.nimble *.nims
 ninja: *.ninja
@@ -127,6 +142,7 @@ objc: *.h *.m
 objcpp: *.h *.mm
 ocaml: *.ml *.mli *.mll *.mly
 org: *.org
+pants: BUILD
 pascal: *.dpr *.lpr *.pas *.pp
 pdf: *.pdf
 perl: *.PL *.perl *.pl *.pm *.t
@@ -143,12 +159,14 @@ py python: *.py *.pyi
 qmake: *.prf *.pri *.pro
 qml: *.qml
 qrc: *.qrc
+qui: *.ui
 r: *.R *.Rmd *.Rnw *.r *.rmd
 racket: *.rkt
 raku: *.p6 *.raku *.rakumod *.rakutest
 rdoc: *.rdoc
 readme: *README README*
 reasonml: *.re *.rei
+red: *.r *.red *.reds
 rescript: *.res *.resi
 robot: *.robot
 rst: *.rst
@@ -159,12 +177,15 @@ scala: *.sbt *.scala
 scdoc: *.scd
 scheme: *.scm *.sld *.ss
 sed: *.sed
-sh: *.bash *.bashrc *.csh *.env *.ksh *.sh *.tcsh *.zsh .bash_login .bash_logout .bash_profile .profile .zshrc bashrc
+seed7: *.s7i *.sd7
+sh: *.bash *.bashrc *.csh *.env *.ksh *.sh *.tcsh *.zsh .bash_login .bash_logout .bash_profile .cshrc .kshrc
+sh: .login .profile .tcshrc .zlogin .zprofile .zshenv .zshrc bashrc profile zshrc
 slim: *.slim
 smarty: *.tpl
 sml: *.sig *.sml
 solidity: *.sol
 soy: *.soy
+spark: *.spark
 spec: *.spec
 sql: *.psql *.sql
 stylus: *.styl
@@ -173,18 +194,20 @@ svelte: *.svelte
 svg: *.svg
 swift: *.swift
 swig: *.i
-systemd: *.automount *.mount *.path *.service *.slice *.socket *.target *.timer
+systemd: *.automount *.conf *.device *.link *.mount *.path *.scope *.service *.slice *.socket *.swap *.target *.timer
+taskpaper: *.taskpaper
 tcl: *.tcl
 tex: *.bib *.cls *.dtx *.ins *.ltx *.sty *.tex
 texinfo: *.texi *.texinfo
 textile: *.textile
-tf terraform: *.tf *.tf.json *.tfvars
+tf terraform: *.tf *.tf.json *.tfvars *.tfvars.json
 thrift: *.thrift
 toml: *.toml Cargo.lock
 ts typescript: *.cts *.mts *.ts *.tsx
 tsv: *.tsv
 twig: *.twig
 txt: *.txt
+typoscript: *.ts *.typoscript
 typst: *.typ
 usd: *.usd *.usda *.usdc
 v: *.v *.vsh
@@ -203,6 +226,7 @@ xz: *.txz *.xz
 yacc: *.y *.yy
 yaml: *.yaml *.yml
 yang: *.yang
+z: *.Z
 zig: *.zig
 zsh: *.zsh .zlogin .zlogout .zprofile .zshenv .zshrc zshrc
 zstd: *.zst *.zstd
@@ -250,7 +274,7 @@ std::vector<FileType> file_types(std::span<const TypeEdit> edits) {
     const std::size_t colon = line.find(':');
     const std::vector<std::string_view> globs = fields_of(line.substr(colon + 2), ' ');
     for (const std::string_view name : fields_of(line.substr(0, colon), ' '))
-      table[name] = {globs.begin(), globs.end()};
+      table[name].insert(globs.begin(), globs.end());
   }
   for (const TypeEdit& edit : edits) {
     if (edit.clear) {
