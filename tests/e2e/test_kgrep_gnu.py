@@ -5,6 +5,7 @@ KLEENE_SEED and KLEENE_ROUNDS explore further than the defaults.
 
 import os
 import random
+import re
 import shutil
 import subprocess
 
@@ -105,6 +106,18 @@ class AgainstGnuGrep(harness.TestCase):
             for paths in ([], ["."], ["d/", "a.c"], ["a.c"], ["link"]):
                 with self.subTest(flags=flags, paths=paths):
                     self.compare(*flags.split(), "hit", *paths, cwd="tree", ordered=False)
+
+    def test_every_abbreviation_that_gnu_takes(self):
+        self.write("file", "a\nA\nb\n")
+        values = {"directories": "read", "devices": "read", "binary-files": "text", "file": "file",
+                  "exclude-from": "file"}
+        options = dict(re.findall(r" --([a-z-]+)(=?)", self.call("grep", "--help").out))
+        for name in options.keys() - {"help", "version"}:
+            value = "=" + values.get(name, "1") if options[name] else ""
+            for size in range(1, len(name) + 1):
+                if sum(other.startswith(name[:size]) for other in options) == 1:
+                    with self.subTest(flag=name[:size]):
+                        self.compare(f"--{name[:size]}{value}", "-e", "a", "file")
 
     def test_odd_command_lines(self):
         self.write("file", "a\nb a\n-n\nc\n")

@@ -41,9 +41,10 @@ constexpr const Section* standard_sections[] = {
 };
 
 constexpr const Section* gnu_sections[] = {
-    &gnu_pattern_flags, &gnu_file_flags, &gnu_output_flags, &gnu_only_flags, &gnu_context_flags, &pattern_flags,
-    &file_flags,        &ignore_flags,   &decoding_flags,   &output_flags,   &context_flags,     &query_flags,
-    &rule_set_flags,    &shard_flags,    &resource_flags,   &other_flags,
+    &gnu_pattern_flags, &gnu_file_flags, &gnu_output_flags, &gnu_only_flags, &gnu_abbreviation_flags,
+    &gnu_context_flags, &pattern_flags,  &file_flags,       &ignore_flags,   &decoding_flags,
+    &output_flags,      &context_flags,  &query_flags,      &rule_set_flags, &shard_flags,
+    &resource_flags,    &other_flags,
 };
 
 }  // namespace

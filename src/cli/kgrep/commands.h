@@ -16,6 +16,7 @@ extern const Section gnu_context_flags;
 
 // The few whose meaning depends on the personality.
 extern const Section gnu_only_flags;
+extern const Section gnu_abbreviation_flags;
 extern const Section standard_pattern_flags;
 extern const Section standard_file_flags;
 extern const Section standard_output_flags;

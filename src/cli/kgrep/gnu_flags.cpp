@@ -210,10 +210,13 @@ constexpr Flag<Settings> gnu_only_rows[] = {
     {"--color, --colour[=auto|always|never]", "When to use colour; without a value, on a terminal", set_color},
     {"-U, --binary", "Keep the CR of a CRLF as an ordinary byte, which is the default",
      [](Settings& s, const Value&) { s.engine.lines.crlf = false; }},
-    // To GNU grep these are abbreviations, and not ripgrep's flags.
-    {"--[no-]ignore", "", set_ignore_case},
     {"-u, --unix-byte-offsets", "",
      [](Settings& s, const Value&) { complain(s.program, "warning: --unix-byte-offsets (-u) is obsolete"); }},
+};
+
+// To GNU grep these are abbreviations, and not ripgrep's flags. Were they preferred, --ign would be ambiguous.
+constexpr Flag<Settings> gnu_abbreviation_rows[] = {
+    {"--[no-]ignore", "", set_ignore_case},
 };
 
 constexpr Flag<Settings> standard_pattern_rows[] = {
@@ -239,6 +242,7 @@ constinit const Section gnu_file_flags("Files", gnu_file_rows, /*preferred=*/tru
 constinit const Section gnu_output_flags("Output", gnu_output_rows, /*preferred=*/true);
 constinit const Section gnu_context_flags("Context", gnu_context_rows, /*preferred=*/true);
 constinit const Section gnu_only_flags("Output", gnu_only_rows, /*preferred=*/true);
+constinit const Section gnu_abbreviation_flags("Output", gnu_abbreviation_rows);
 constinit const Section standard_pattern_flags("Patterns", standard_pattern_rows);
 constinit const Section standard_file_flags("Files", standard_file_rows, /*preferred=*/true);
 constinit const Section standard_output_flags("Output", standard_output_rows, /*preferred=*/true);
