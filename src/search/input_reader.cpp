@@ -39,20 +39,18 @@ std::string_view peek_head(io::PeekStream& stream, const io::LiveInput* live, co
 void InputReader::read_batch(const Items& batch, Lane& lane) {
   lane_ = &lane;
   prefetcher_.start(batch);
-  std::uint64_t files = 0;
   for (const Item& item : batch) {
     if (lane.is_last()) break;
+    // Files count from their start, so that a slow first one shows. A pipe that is merely followed should not.
+    const bool is_live = item.kind == Item::Kind::named && item.status.kind == FileKind::other;
+    if (reading_.progress != nullptr && !is_live) reading_.progress->files += item.entries.size() + item.sources.size();
     switch (item.kind) {
       case Item::Kind::files: read_entries(item); break;
       case Item::Kind::named: read_named(item); break;
       default: lane.report(item.problem);
     }
-    files += item.entries.size() + item.sources.size();
   }
-  if (reading_.progress != nullptr) {
-    reading_.progress->files += files;
-    reading_.progress->bytes += std::exchange(small_bytes_, 0);
-  }
+  if (reading_.progress != nullptr) reading_.progress->bytes += std::exchange(small_bytes_, 0);
 }
 
 void InputReader::read_entries(const Item& item) {
@@ -161,7 +159,7 @@ void InputReader::read_opened(Opened& file) {
     lane_->drain();
     io::Preprocessor preprocessor(options_.preprocessor, std::string(input_.path), file.descriptor);
     io::LiveInput output(preprocessor.output());
-    read_stream(std::make_unique<io::LiveStream>(output), nullptr);
+    read_stream(std::make_unique<io::LiveStream>(output), options_.buffering == Buffering::line ? &output : nullptr);
     if (stage_ == Stage::ended && !stopped_early_) preprocessor.finish();
   } else if (file.is_live) {
     read_live(file.descriptor);
@@ -296,7 +294,11 @@ bool InputReader::skips_as_binary(const NulRule& nuls, std::string_view head) {
   if (!nuls.found || options_.late_nul_is_binary) return false;
   if (options_.binary != BinaryFiles::skip && !(options_.binary == BinaryFiles::skip_walked && input_.walked))
     return false;
-  ++(io::sniff_compression(head) == io::Compression::none ? summary_.skipped_binary : summary_.skipped_compressed);
+  if (io::sniff_compression(head) != io::Compression::none) {
+    ++summary_.skipped_compressed;
+  } else {
+    ++(io::sniff_archive(head) ? summary_.skipped_archives : summary_.skipped_binary);
+  }
   return true;
 }
 
@@ -316,6 +318,10 @@ bool InputReader::begin() {
 void InputReader::end(const InputEnd& end) {
   stage_ = Stage::ended;
   handler_->end(end, *lane_);
+  if (options_.buffering == Buffering::line && !lane_->empty()) {
+    lane_->wait_for_turn();
+    lane_->drain();
+  }
 }
 
 void InputReader::run_small(std::string_view text, std::uint64_t offset) {

@@ -33,6 +33,7 @@ class LineSearch::Handler final : public InputHandler {
   std::uint64_t selected_until_ = 0;  // the offset after the last of them
   std::optional<Problem> problem_;
   bool seems_legacy_ = false;
+  bool starts_legacy_ = false;
   std::uint64_t first_position_ = 0;
   Clock::time_point start_;
   std::atomic<bool> formatter_matched_{false};
@@ -52,6 +53,7 @@ class LineSearch::Task final : public ChunkTask {
   void cut_before_fault(LinePicker& picker);
   bool cut_before_binary(const Chunk& chunk, LinePicker& picker);
   void apply_limits(LinePicker& picker, Output& out);
+  [[nodiscard]] bool starts_named_input(const Chunk& chunk) const;
 
   Handler& file_;
   LineSearch& search_;
@@ -137,7 +139,7 @@ bool LineSearch::Handler::begin(const Input& input, Output& out) {
   left_ = search_.limit_;
   selected_until_ = 0;
   problem_.reset();
-  seems_legacy_ = false;
+  seems_legacy_ = starts_legacy_ = false;
   formatter_matched_.store(false, std::memory_order_relaxed);
   withheld_line_.store(false, std::memory_order_relaxed);
   first_position_ = out.position();
@@ -166,6 +168,9 @@ void LineSearch::Handler::end(const InputEnd& end, Output& out) {
   summary.add(result_);
   if (seems_legacy_ && !end.binary_offset) {
     if (summary.not_utf8++ == 0 || input_->path < summary.not_utf8_example) summary.not_utf8_example = input_->path;
+    if (starts_legacy_ && (summary.named_not_utf8.empty() || input_->path < summary.named_not_utf8)) {
+      summary.named_not_utf8 = input_->path;
+    }
   }
 }
 
@@ -181,7 +186,12 @@ void LineSearch::Task::scan(const Chunk& chunk, unsigned worker) {
     cut_before_fault(picker);
   }
   if (selection_.count > 0) search_.note_match();
-  seems_legacy_ = search_.checks_encoding_ && seems_legacy_encoded(text_);
+  const bool checks = search_.checks_encoding_ || (search_.options_.check_encoding && starts_named_input(chunk));
+  seems_legacy_ = checks && seems_legacy_encoded(text_);
+}
+
+bool LineSearch::Task::starts_named_input(const Chunk& chunk) const {
+  return !file_.input_->walked && chunk.offset < head_size;
 }
 
 void LineSearch::Task::select(LinePicker& picker, std::uint64_t limit) {
@@ -247,6 +257,7 @@ Verdict LineSearch::Task::order(const Chunk& chunk, unsigned worker, Output& out
   result.selected += selection_.count;
   result.matches += matches_;
   file_.seems_legacy_ |= seems_legacy_;
+  file_.starts_legacy_ |= seems_legacy_ && starts_named_input(chunk);
   if (!selection_.runs.empty()) file_.selected_until_ = chunk.offset + selection_.runs.back().end;
 
   Verdict verdict;

@@ -41,7 +41,7 @@ void Lane::flush() {
 
 void Lane::drain() {
   flush();
-  if (is_first()) merge_.write_gathered();
+  if (is_first() && merge_.buffering_ != Buffering::block) merge_.write_gathered();
 }
 
 bool Lane::needs_flush() const { return is_first() && !(empty() && problems_.empty() && merge_.gathered_.empty()); }
@@ -108,14 +108,16 @@ void Merge::send(std::string_view bytes) {
   constexpr std::size_t worth_a_write = std::size_t{128} << 10;
   constexpr std::chrono::milliseconds longest_delay{2};
   has_written_ |= !bytes.empty();
-  if (bytes.size() >= worth_a_write) {
+  if (bytes.size() >= worth_a_write || buffering_ == Buffering::line) {
     write_gathered();
-    return write(bytes);
+    if (!bytes.empty()) write(bytes);
+    return;
   }
   gathered_.append(bytes);
   if (gathered_.empty()) return;
-  if (gathered_.size() >= 2 * worth_a_write || std::chrono::steady_clock::now() - last_write_ >= longest_delay)
-    write_gathered();
+  const bool is_due =
+      buffering_ == Buffering::automatic && std::chrono::steady_clock::now() - last_write_ >= longest_delay;
+  if (is_due || gathered_.size() >= 2 * worth_a_write) write_gathered();
 }
 
 void Merge::write(std::string_view bytes) {

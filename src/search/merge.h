@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "search/crew.h"
+#include "search/options.h"
 #include "search/sink.h"
 
 namespace kleene::search {
@@ -31,7 +32,8 @@ class Lane final : public Output {
   void pass(std::string_view bytes);
   // Sends what is held, if this lane is first. The merge may keep it for a moment, until a later flush().
   void flush();
-  // As flush(), but nothing is kept. For a worker that may now have to wait for its input.
+  // As flush(), but nothing is kept, unless blocks were asked for. For a worker that may now have to wait for its
+  // input.
   void drain();
   // Whether flush() has anything to do.
   [[nodiscard]] bool needs_flush() const;
@@ -61,7 +63,7 @@ class Lane final : public Output {
 
 class Merge {
  public:
-  Merge(Crew& crew, Sink& sink) : crew_(crew), sink_(sink) {}
+  Merge(Crew& crew, Sink& sink, Buffering buffering) : crew_(crew), sink_(sink), buffering_(buffering) {}
 
   // False while too much output waits for its turn.
   [[nodiscard]] bool has_room(const Lock& lock) const;
@@ -87,6 +89,7 @@ class Merge {
 
   Crew& crew_;
   Sink& sink_;
+  Buffering buffering_;
   std::deque<std::unique_ptr<Lane>> lanes_;
   std::vector<std::unique_ptr<Lane>> spare_;
   std::uint64_t opened_ = 0;

@@ -28,6 +28,13 @@ enum class Mapping : std::uint8_t { automatic, always, never };
 enum class Directories : std::uint8_t { recurse, read, skip };  // -d; reading one is an error
 enum class SortKey : std::uint8_t { path, modified, accessed, created };
 
+// When results reach the sink.
+enum class Buffering : std::uint8_t {
+  automatic,  // gathered while they come thick and fast, but not while a pipe is waited for
+  line,       // before any more input is waited for
+  block,      // only in large blocks, before a Problem, and at the end
+};
+
 // Of a plain file, the lines that start at `begin` or later, and before `end`.
 struct ByteRange {
   std::uint64_t begin = 0;
@@ -68,6 +75,7 @@ struct InputOptions {
   std::function<bool(std::string_view path)> preprocesses{};  // --pre-glob; called concurrently; empty for all files
 
   Mapping mapping = Mapping::automatic;
+  Buffering buffering = Buffering::automatic;
   unsigned threads = 0;        // 0 for default_threads(), and more while they wait for a disk
   std::size_t chunk_size = 0;  // 0 for KLEENE_CHUNK_SIZE, or else what suits the machine
 };
@@ -87,7 +95,7 @@ struct Options {
   // GNU's rule in a UTF-8 locale, unless -a: a line that is not UTF-8 is withheld, and its file reported as binary.
   bool withhold_invalid_utf8 = false;
   // Count in Summary::not_utf8 the files that are in some other encoding. To save time the count is given up at the
-  // first match, unless the second is set too.
+  // first match, unless the second is set too. The start of a named input is checked in any case.
   bool check_encoding = false;
   bool check_encoding_despite_matches = false;
 };

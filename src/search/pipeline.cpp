@@ -43,7 +43,7 @@ class Pipeline {
       : crew_(options.threads, [this](unsigned worker) { work(worker); }),
         make_handler_(make_handler),
         traversal_(options),
-        merge_(crew_, sink),
+        merge_(crew_, sink, options.buffering),
         loops_(crew_),
         reading_{options,
                  plan,
@@ -60,6 +60,7 @@ class Pipeline {
     readers_.for_each([&](const InputReader& reader) {
       summary.skipped_binary += reader.summary().skipped_binary;
       summary.skipped_compressed += reader.summary().skipped_compressed;
+      summary.skipped_archives += reader.summary().skipped_archives;
     });
     return summary;
   }

@@ -93,6 +93,7 @@ struct InputSummary {
   std::uint64_t errors = 0;  // problems reported that are errors
   std::uint64_t skipped_binary = 0;
   std::uint64_t skipped_compressed = 0;  // in a walk; not counted as binary too
+  std::uint64_t skipped_archives = 0;    // likewise
   walk::Skipped skipped{};
 };
 

@@ -26,6 +26,9 @@ void Summary::add(const Summary& part) {
     not_utf8_example = part.not_utf8_example;
   }
   not_utf8 += part.not_utf8;
+  if (!part.named_not_utf8.empty() && (named_not_utf8.empty() || part.named_not_utf8 < named_not_utf8)) {
+    named_not_utf8 = part.named_not_utf8;
+  }
 }
 
 }  // namespace kleene::search

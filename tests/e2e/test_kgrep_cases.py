@@ -6,6 +6,7 @@ import lzma
 import os
 import select
 import signal
+import socket
 import subprocess
 
 import harness
@@ -162,6 +163,19 @@ class Encodings(harness.TestCase):
         self.write("b", b"caf\xe9\n")
         self.check(self.kgrep("café"), "a:café\n", 0, "b is not UTF-8")
 
+    def test_a_wildcard_gets_the_hint_beside_other_matches(self):
+        self.write("a", "cafe\n")
+        self.write("b", b"cafs\ncaf\xe9\n")
+        self.check(self.kgrep(r"caf\w", "a", "b"), "a:cafe\nb:cafs\n", 0, "^kgrep: b is not UTF-8")
+        self.check(self.kgrep("-c", r"caf\w", input=b"cafs\ncaf\xe9\n"), "1\n", 0, "<stdin> is not UTF-8")
+        self.check(self.kgrep("-c", "caf", "b"), "2\n")
+        for in_bytes in (r"caf(?-u:\xE9)", r"(?i-u)caf[^s]"):
+            self.check(self.kgrep("-c", in_bytes, "b"), "1\n")
+
+    def test_a_terminal_gets_the_hint_for_a_wildcard_in_a_tree(self):
+        self.write("tree/b", b"caf\xe9\n")
+        self.assertRegex(self.on_terminal("kgrep", r"caf\w").out, "^kgrep: tree/b is not UTF-8")
+
     def test_other_code_pages(self):
         for label, codec, word in (("sjis", "shift_jis", "日本語"), ("koi8-r", "koi8_r", "жизнь"),
                                    ("windows-1252", "cp1252", "€uro"), ("utf-16be", "utf-16be", "日本語")):
@@ -190,13 +204,43 @@ class Files(harness.TestCase):
         self.check(self.shell("yes | (trap '' PIPE; exec kgrep y) | head -1"), "y\n")
 
     def test_a_live_pipe_gives_each_line_as_it_arrives(self):
-        for flags in (["--line-buffered"], ["--gnu", "--line-buffered"], ["-A1"], ["-j4"]):
+        for flags in (["--line-buffered"], ["--gnu", "--line-buffered"], ["-A1"], ["-j4"],
+                      ["--block-buffered", "--line-buffered"], ["--block-buffered", "--no-block-buffered"]):
             search = self.start("kgrep", *flags, "x", stdin=subprocess.PIPE, bufsize=0)
             for line in (b"x\n", b"second x\n"):
                 search.stdin.write(line)
                 self.assertTrue(select.select([search.stdout], [], [], harness.TIMEOUT)[0])
                 self.assertEqual(search.stdout.read(100), line)
             search.send_signal(signal.SIGINT)
+
+    def test_line_buffered_gives_a_preprocessors_lines_as_they_come(self):
+        self.write("file")
+        self.write("follow", "#!/bin/sh\nexec cat feed\n").chmod(0o755)
+        os.mkfifo(self.dir / "feed")
+        search = self.start("kgrep", "--line-buffered", "--pre=./follow", "x", "file", bufsize=0)
+        with open(self.dir / "feed", "wb", buffering=0) as feed:
+            for line in (b"x\n", b"second x\n"):
+                feed.write(line)
+                self.assertTrue(select.select([search.stdout], [], [], harness.TIMEOUT)[0])
+                self.assertEqual(search.stdout.read(100), line)
+
+    def test_line_buffered_writes_each_files_results_by_themselves(self):
+        names = [f"{number:03}" for number in range(100)]
+        for name in names:
+            self.write(name, "x\n")
+        for threads in ("-j1", "-j4"):
+            ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)  # which keeps writes apart
+            with ours:
+                with theirs:
+                    self.start("kgrep", "--line-buffered", threads, "x", stdout=theirs)
+                self.assertEqual(list(iter(lambda: ours.recv(4096), b"")), [f"{name}:x\n".encode() for name in names])
+
+    def test_block_buffered_holds_a_live_pipes_lines(self):
+        search = self.start("kgrep", "--block-buffered", "x", stdin=subprocess.PIPE, bufsize=0)
+        search.stdin.write(b"x\n")
+        self.assertFalse(select.select([search.stdout], [], [], 0.3)[0])
+        self.assertEqual(search.communicate(b"last x\n")[0], b"x\nlast x\n")
+        self.check(self.shell("yes | kgrep --block-buffered y | head -1"), "y\n")
 
     def test_an_endless_pipe_ends_with_the_answer(self):
         for flag, expected in (("-m1", "y\n"), ("-q", ""), ("-l", "<stdin>\n"), ("--max-total=2", "y\ny\n")):

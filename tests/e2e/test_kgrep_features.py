@@ -295,6 +295,12 @@ class OnTree(harness.TestCase):
         self.check(self.kgrep("--files", "-q"), "")
         self.assertIn("\nmine: *.a, *.b\n", self.kgrep("--type-add=mine:*.b", "--type-add=mine:*.a", "--type-list").out)
 
+    def test_ripgreps_types(self):
+        for kind, name in (("seed7", "a.sd7"), ("z", "a.Z"), ("sh", "a.bash"), ("sh", "zshrc"), ("license", "COPYING"),
+                           ("license", "license")):
+            self.write(f"{kind}-{name}/{name}")
+            self.check(self.kgrep("--files", "-t", kind, f"{kind}-{name}"), f"{kind}-{name}/{name}\n")
+
     def test_counts_leave_out_walked_files_without_a_match(self):
         self.check(self.kgrep("-c", "miss", "sub", "a.py"), "a.py:0\n", 1)
         self.check(self.kgrep("-c", "--include-zero", "miss", "sub"), "sub/c.cpp:0\n", 1)
@@ -315,6 +321,17 @@ class OnTree(harness.TestCase):
         self.check(self.on_terminal("kgrep", "miss", "a.py"), "", 1)
         self.check(self.on_terminal("kgrep", "-q", "miss"), "", 1)
         self.check(self.kgrep("miss"), "", 1)
+
+    def test_a_skipped_archive_is_told_apart(self):
+        self.check(self.shell("mkdir packed && tar cf packed/a.tar a.py"), "")
+        self.write("packed/a.zip", b"PK\3\4\x14\0")
+        self.check(self.on_terminal("kgrep", "hit", "packed"),
+                   "kgrep: no match; files or folders skipped: 2 archived (--archives)\n", 1)
+
+    def test_a_slow_first_file_shows_progress(self):
+        self.write("slow", "#!/bin/sh\nsleep 1.6\nexec cat\n").chmod(0o755)
+        shown = self.on_terminal("kgrep", "--color=never", "--pre=./slow", "hit", "a.py").out
+        self.assertRegex(shown, r"^\rsearching.*\x1b\[K1:hit\n$")
 
     def test_a_slow_search_shows_progress_and_then_erases_it(self):
         os.mkfifo(self.dir / "slow")

@@ -27,6 +27,7 @@ void hint_at_skipped(const Settings& settings, const search::InputSummary& input
       {inputs.skipped_binary,
        settings.search.input.binary == search::BinaryFiles::skip ? "binary (-a)" : "binary (--binary)"},
       {inputs.skipped_compressed, "compressed (--search-zip)"},
+      {inputs.skipped_archives, "archived (--archives)"},
       {inputs.skipped[SkipReason::link], "linked (--follow)"},
       {inputs.skipped[SkipReason::too_large], "too large (--max-filesize)"},
       {inputs.skipped[SkipReason::too_deep], "too deep (--max-depth)"},
@@ -41,11 +42,10 @@ void hint_at_skipped(const Settings& settings, const search::InputSummary& input
   if (!list.empty()) complain(settings.program, "no match; files or folders skipped: " + list);
 }
 
-void hint_at_encoding(const Settings& settings, const search::Summary& summary) {
-  const std::uint64_t others = summary.not_utf8 - 1;
+void hint_at_encoding(const Settings& settings, std::string_view path, std::uint64_t others) {
   complain(
       settings.program,
-      terminal_safe(summary.not_utf8_example) +
+      terminal_safe(path) +
           (others == 0 ? " is"
                        : " and " + std::to_string(others) + (others == 1 ? " other file are" : " other files are")) +
           " not UTF-8, so a match may have been missed; name the encoding, as in --encoding=latin1");
@@ -83,11 +83,14 @@ EncodingRisk encoding_risk(const Settings& settings, std::span<const std::string
   }
   if (!std::ranges::all_of(patterns, is_ascii_text)) return EncodingRisk::literal;
   if (settings.syntax.dialect == syntax::Dialect::fixed) return EncodingRisk::none;
-  if (std::ranges::any_of(patterns, escapes_non_ascii)) return EncodingRisk::literal;
-  // Checking a whole tree for this lesser risk would slow every search with a dot in it.
-  return std::ranges::any_of(patterns, has_wide_wildcard) && !may_be_directory(input.sources.front())
-             ? EncodingRisk::wildcard
-             : EncodingRisk::none;
+  const auto any_has = [&](bool (*trait)(std::string_view)) {
+    return std::ranges::any_of(patterns,
+                               [&](std::string_view text) { return trait(text) && !turns_off_unicode(text); });
+  };
+  if (any_has(escapes_non_ascii)) return EncodingRisk::literal;
+  if (!any_has(has_wide_wildcard)) return EncodingRisk::none;
+  // Checking a whole tree for this lesser risk slows every search with a dot in it, so it is done only for a person.
+  return settings.on_terminal || !may_be_directory(input.sources.front()) ? EncodingRisk::wildcard : EncodingRisk::none;
 }
 
 int conclude(const Settings& settings, const search::Summary& summary, EncodingRisk risk) {
@@ -97,7 +100,11 @@ int conclude(const Settings& settings, const search::Summary& summary, EncodingR
     report_problem(settings, {search::Problem::Kind::unreadable, "", "No such file or directory"});
   }
   if (!settings.choices.quiet && settings.file_messages) {
-    if (summary.not_utf8 > 0 && (risk == EncodingRisk::literal || !found)) hint_at_encoding(settings, summary);
+    if (summary.not_utf8 > 0 && (risk == EncodingRisk::literal || !found)) {
+      hint_at_encoding(settings, summary.not_utf8_example, summary.not_utf8 - 1);
+    } else if (!summary.named_not_utf8.empty()) {
+      hint_at_encoding(settings, summary.named_not_utf8, 0);
+    }
     if (!found && !settings.gnu && settings.on_terminal && ::isatty(STDERR_FILENO) != 0) {
       hint_at_skipped(settings, summary.inputs);
     }

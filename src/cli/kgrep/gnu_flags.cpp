@@ -188,8 +188,8 @@ constexpr Flag<Settings> gnu_output_rows[] = {
      [](Settings& s, const Value&) { s.print.initial_tab = true; }},
     {"-Z, --null", "Print a NUL byte after each file name",
      [](Settings& s, const Value&) { s.print.null_after_path = true; }},
-    {"--line-buffered", "Always in force: each result is written as soon as its turn comes",
-     [](Settings&, const Value&) {}},
+    {"--line-buffered", "Write each result before reading on, even from a file or --pre",
+     [](Settings& s, const Value&) { s.search.input.buffering = search::Buffering::line; }},
 };
 
 constexpr Flag<Settings> gnu_context_rows[] = {

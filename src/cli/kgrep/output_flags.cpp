@@ -99,11 +99,15 @@ constexpr Flag<Settings> output_rows[] = {
      [](Settings& s, const Value& v) { s.print.statistics = v.on; }},
     {"--[no-]progress", "Show progress on stderr after a second; the default on a terminal",
      [](Settings& s, const Value& v) { s.choices.progress = v.on; }},
+    {"--[no-]block-buffered", "Write results only in large blocks, even while following a pipe",
+     [](Settings& s, const Value& v) {
+       s.search.input.buffering = v.on ? search::Buffering::block : search::Buffering::automatic;
+     }},
     {"--[no-]sort-files", "", [](Settings& s, const Value&) { set_order(s, 0, false); }},
     {"--no-byte-offset", "", [](Settings& s, const Value&) { s.print.byte_offset = false; }},
     {"--messages", "", [](Settings& s, const Value&) { s.file_messages = true; }},
-    // Output is always written in the largest blocks that delay no result, which is what each of these asks for.
-    {"--[no-]block-buffered, --no-line-buffered", "", [](Settings&, const Value&) {}},
+    {"--no-line-buffered", "",
+     [](Settings& s, const Value&) { s.search.input.buffering = search::Buffering::automatic; }},
     {"--hyperlink-format, --hostname-bin=TEXT", "", refuse_hyperlinks},
 };
 

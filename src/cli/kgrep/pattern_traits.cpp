@@ -110,6 +110,15 @@ bool has_wide_wildcard(std::string_view pattern) {
   return false;
 }
 
+bool turns_off_unicode(std::string_view pattern) {
+  while (pattern.find("(?") != std::string_view::npos) {
+    pattern.remove_prefix(pattern.find("(?") + 2);
+    const std::string_view flags = pattern.substr(0, pattern.find_first_not_of("imsuxRU-"));
+    if (flags.find('u', flags.find('-')) != std::string_view::npos) return true;
+  }
+  return false;
+}
+
 bool starts_free_spacing(std::string_view pattern) {
   pattern.remove_prefix(std::min(pattern.find_first_not_of(" \t\n"), pattern.size()));
   return pattern.starts_with("(?") &&

@@ -21,6 +21,8 @@ struct LiteralCases {
 bool escapes_non_ascii(std::string_view pattern);
 // True if a wildcard such as . or \w may have to match one.
 bool has_wide_wildcard(std::string_view pattern);
+// True if it has (?-u), so that its author means bytes.
+bool turns_off_unicode(std::string_view pattern);
 
 // True if the pattern starts by turning on (?x), so that a LF in it is a blank.
 bool starts_free_spacing(std::string_view pattern);

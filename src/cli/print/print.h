@@ -12,9 +12,8 @@ namespace kleene::cli::print {
 // Called in order with the output, by one thread at a time.
 using ProblemHandler = std::function<void(const search::Problem&)>;
 
-// Output is written as soon as its turn comes, so --line-buffered asks for nothing more. A failed write throws an Error
-// ("write error: cause"); a closed pipe, where SIGPIPE is ignored, just ends the search. For Mode::files the pattern
-// plays no part, and Summary::searched counts the files.
+// A failed write throws an Error ("write error: cause"); a closed pipe, where SIGPIPE is ignored, just ends the search.
+// For Mode::files the pattern plays no part, and Summary::searched counts the files.
 search::Summary search_and_print(const engine::Pattern& pattern, const search::Options& search_options,
                                  const Options& options, const ProblemHandler& on_problem,
                                  const search::SelectorFactory& make_selector = {});
