@@ -205,6 +205,41 @@ class NfaBuilder {
   std::unordered_map<CharSet, syntax::Graph, CharSet::Hash> spellings_;
 };
 
+class NfaEstimator {
+ public:
+  explicit NfaEstimator(const Node& root) : spells_classes_(has_raw_bytes(root)) {}
+
+  std::size_t states_of(const Node& node) {
+    constexpr std::size_t ceiling = UINT32_MAX;
+    std::size_t total = 1 + node.text.size();
+    if (node.kind == Node::Kind::chars) total += spelling_states(node.set);
+    if (node.graph) {
+      total += graph_states(*node.graph);
+      for (const auto& edge : node.graph->edges) total += spelling_states(edge.chars);
+    }
+    for (const Node& child : node.children) total += states_of(child);
+    total = std::min(total, ceiling);
+    if (node.kind != Node::Kind::repeat) return total;
+    return std::min(total * std::max(1U, node.max == syntax::unbounded ? node.min : node.max), ceiling);
+  }
+
+ private:
+  static std::size_t graph_states(const syntax::Graph& graph) {
+    return 2 * (graph.edges.size() + graph.accepting.size());
+  }
+
+  // Beside raw bytes a class is spelled in UTF-8, which takes thousands of states for \w.
+  std::size_t spelling_states(const CharSet& set) {
+    if (!spells_classes_ || set.is_ascii()) return 0;
+    const auto [found, added] = spelling_states_.try_emplace(set);
+    if (added) found->second = graph_states(utf8_graph(set));
+    return found->second;
+  }
+
+  bool spells_classes_;
+  std::unordered_map<CharSet, std::size_t, CharSet::Hash> spelling_states_;
+};
+
 }  // namespace
 
 Nfa build_nfa(std::span<const Node* const> patterns, const NfaOptions& options) {
@@ -217,15 +252,7 @@ Nfa build_nfa(const Node& pattern, const NfaOptions& options) {
   return build_nfa(patterns, options);
 }
 
-std::size_t estimate_nfa_states(const Node& pattern) {
-  constexpr std::size_t ceiling = UINT32_MAX;
-  std::size_t total = 1 + pattern.text.size();
-  if (pattern.graph) total += 2 * (pattern.graph->edges.size() + pattern.graph->accepting.size());
-  for (const Node& child : pattern.children) total += estimate_nfa_states(child);
-  total = std::min(total, ceiling);
-  if (pattern.kind != Node::Kind::repeat) return total;
-  return std::min(total * std::max(1U, pattern.max == syntax::unbounded ? pattern.min : pattern.max), ceiling);
-}
+std::size_t estimate_nfa_states(const Node& pattern) { return NfaEstimator(pattern).states_of(pattern); }
 
 bool has_raw_bytes(const Node& pattern) {
   if (pattern.kind == Node::Kind::literal) return !utf8::is_valid(pattern.text);

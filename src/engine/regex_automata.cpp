@@ -23,7 +23,10 @@ RegexAutomata::RegexAutomata(syntax::Node pattern, const Options& options, bool 
     : pattern_(std::move(pattern)), options_(options), unicode_(unicode) {}
 
 automata::NfaOptions RegexAutomata::nfa_options() const {
-  return {.lines = options_.lines, .unicode = unicode_, .max_states = options_.max_nfa_states};
+  // The limit was checked against an estimate, which groups, boundaries and CRLF can exceed by this much. A pattern
+  // that passed must not fail in the middle of a search.
+  const std::size_t max_states = 4 * std::min<std::size_t>(options_.max_nfa_states, UINT32_MAX / 8) + 16;
+  return {.lines = options_.lines, .unicode = unicode_, .max_states = max_states};
 }
 
 const automata::Nfa& RegexAutomata::forward() const {

@@ -5,6 +5,7 @@
 
 #include "automata/nfa.h"
 #include "base/parallel_for.h"
+#include "base/utf8.h"
 #include "engine/confirmed_program.h"
 #include "engine/parsed_rule.h"
 #include "engine/planner.h"
@@ -20,6 +21,7 @@ struct RuleSetProgram::Slice {
   std::vector<std::pair<std::size_t, RuleFacts>> facts;  // of the rules with groups or warnings
   std::vector<RuleError> errors;
   std::size_t nfa_states = 0;
+  bool has_raw_bytes = false;  // in a rule of Unicode mode
 };
 
 RuleSetProgram::RuleSetProgram(std::span<const Rule> rules, const Options& options, std::vector<RuleError>* rejected)
@@ -62,6 +64,7 @@ void RuleSetProgram::analyse(std::size_t index, Slice& slice) {
     member.is_its_literal = !options().whole_words && !options().whole_lines;
     slice.literals.push_back({number, {std::string(*keyword), {}}});
     slice.nfa_states += keyword->size() + 4;
+    slice.has_raw_bytes = slice.has_raw_bytes || (member.rule.syntax.unicode && !utf8::is_valid(*keyword));
     return;
   }
   try {
@@ -69,6 +72,7 @@ void RuleSetProgram::analyse(std::size_t index, Slice& slice) {
     member.regular = parsed.regular;
     if (parsed.regular) {
       slice.nfa_states += automata::estimate_nfa_states(parsed.root);
+      slice.has_raw_bytes = slice.has_raw_bytes || (member.rule.syntax.unicode && automata::has_raw_bytes(parsed.root));
     } else {
       member.program.get([&] { return std::make_shared<ConfirmedProgram>(member.rule, parsed, member_options_); });
       parsed.root = parsed.regular_superset(options());
@@ -89,6 +93,7 @@ void RuleSetProgram::analyse(std::size_t index, Slice& slice) {
 
 void RuleSetProgram::gather(std::vector<Slice>& slices, std::vector<RuleError>* rejected) {
   literal::KeywordList literals;
+  bool union_reads_bytes = !facts_.unicode;
   for (Slice& slice : slices) {
     for (RuleError& bad : slice.errors) reject(std::move(bad), rejected);
     for (const auto& [rule, each] : slice.literals) {
@@ -103,6 +108,7 @@ void RuleSetProgram::gather(std::vector<Slice>& slices, std::vector<RuleError>* 
       facts_.warnings.insert(facts_.warnings.end(), facts.warnings.begin(), facts.warnings.end());
     }
     nfa_states_ += slice.nfa_states;
+    union_reads_bytes = union_reads_bytes || slice.has_raw_bytes;
     slice = {};
   }
   index_ = std::make_unique<const literal::KeywordSet>(std::move(literals), keyword_search_options(options()));
@@ -110,6 +116,13 @@ void RuleSetProgram::gather(std::vector<Slice>& slices, std::vector<RuleError>* 
     if (members_[index].rejected) continue;
     if (!members_[index].has_literals) without_literals_.push_back(index);
     if (!members_[index].regular) irregular_.push_back(index);
+  }
+  // One rule of bytes makes the union spell the classes of all the others in UTF-8.
+  for (const Member& member : members_) {
+    if (!union_reads_bytes || !can_unite()) break;
+    if (member.rejected || !member.regular || !member.rule.syntax.unicode) continue;
+    const syntax::Node root = parse_rule(member.rule, options()).root;
+    nfa_states_ += automata::estimate_nfa_states(syntax::concat({root, syntax::literal("\xFF")}));
   }
 }
 

@@ -187,6 +187,19 @@ TEST(Matcher, ThreadsShareAPatternAsItChangesStrategy) {
   }
 }
 
+// Beside a raw byte, \w takes thousands of states.
+TEST(Pattern, MeetsItsSizeLimitBeforeTheSearchOrNever) {
+  const Options small{.max_nfa_states = 1000};
+  EXPECT_THROW(Pattern(Rule{R"(\w+|(?-u:\xFF))"}, small), Error);
+  for (const Rule& of_bytes : {Rule{R"((?-u:\xFF))"}, Rule{"\xFF", {.unicode = false}}}) {
+    const Pattern pattern(std::vector<Rule>{{R"(\w+)"}, of_bytes}, small);
+    EXPECT_NO_THROW(EXPECT_FALSE(pattern.explain().empty()));
+    EXPECT_EQ(Matcher(pattern).count_lines("é\n-\n\xFF\n"), 2);
+  }
+  const Pattern line_ends(Rule{R"(\s{400})"}, {.lines{.crlf = true, .multiline = true}, .max_nfa_states = 1000});
+  EXPECT_TRUE(Matcher(line_ends).is_match(std::string(400, ' ')));
+}
+
 TEST(CostTracker, LeavesAMethodThatStopsPayingAndTriesItAgainLater) {
   constexpr std::size_t chunk = 256 << 10;
   CostTracker tracker({0.1, 1});
