@@ -1,0 +1,51 @@
+// The source is an automaton in any stored form, and the text a string to run. What is read must survive being written
+// in each form and read again.
+
+#include "algebra/dot.h"
+#include "algebra/grammar.h"
+#include "algebra/questions.h"
+#include "algebra/table.h"
+#include "algebra/transducer.h"
+#include "base/utf8.h"
+#include "cli/kleene/jflap.h"
+#include "cli/kleene/json.h"
+#include "fuzz/fuzz.h"
+#include "io/text_file.h"
+
+namespace kleene::fuzz {
+namespace {
+
+algebra::Automaton read_any_form(std::string_view bytes) {
+  const std::string text = io::clean_text(std::string(bytes));
+  const std::string file = "automaton";
+  if (cli::toolbox::looks_like_jflap(text)) return cli::toolbox::read_jflap(text, file);
+  if (cli::toolbox::looks_like_json(text)) return cli::toolbox::read_json(text, file);
+  return algebra::looks_like_grammar(text) ? algebra::read_grammar(text, file) : algebra::read_table(text, file);
+}
+
+}  // namespace
+
+void fuzz_automata(std::string_view input) {
+  const Sample sample(input, Sample::Form::plain);
+  const algebra::Options options{.max_states = max_automaton_states};
+  algebra::Automaton automaton;
+  if (!succeeds([&] { automaton = read_any_form(sample.source()); })) return;
+  require(utf8::is_valid(algebra::write_dot(automaton)), "a picture's text is UTF-8");
+
+  for (const std::string& written :
+       {algebra::write_table(automaton), algebra::write_grammar(automaton), cli::toolbox::write_json(automaton)}) {
+    algebra::Automaton copy;
+    require(succeeds([&] { copy = read_any_form(written); }), "what is written can be read:\n" + written);
+    succeeds([&] {
+      require(!algebra::shortest_difference(tree_of(automaton, options), tree_of(copy, options), options),
+              "what is written has the same language:\n" + written);
+    });
+  }
+  succeeds([&] {
+    const bool accepted = algebra::Transducer(automaton).run(sample.text()).accepted;
+    require(accepted == algebra::is_member(tree_of(automaton, options), std::string(sample.text()), options),
+            "running an automaton agrees with its language");
+  });
+}
+
+}  // namespace kleene::fuzz

@@ -1,0 +1,83 @@
+// The input is a mailbox or one message. It is split, written back, taken apart and scored by the built-in rules.
+
+#include "mail/mbox.h"
+
+#include <algorithm>
+#include <memory>
+#include <utility>
+
+#include "base/utf8.h"
+#include "fuzz/fuzz.h"
+#include "mail/addresses.h"
+#include "mail/scorer.h"
+#include "mail/stamp.h"
+
+namespace kleene::fuzz {
+namespace {
+
+class Trickle final : public io::ByteStream {
+ public:
+  Trickle(std::string_view bytes, std::size_t read_size) : unread_(bytes), read_size_(read_size) {}
+
+  std::size_t read(std::span<char> buffer) override {
+    const std::size_t count = unread_.copy(buffer.data(), std::min(buffer.size(), read_size_));
+    unread_.remove_prefix(count);
+    return count;
+  }
+
+ private:
+  std::string_view unread_;
+  std::size_t read_size_;
+};
+
+std::vector<std::string> entries_of(std::string_view mbox, std::size_t start, std::size_t read_size) {
+  mail::MboxSplitter splitter(std::make_unique<Trickle>(mbox, read_size), start);
+  std::vector<std::string> entries;
+  while (auto entry = splitter.next()) entries.push_back(std::move(*entry));
+  return entries;
+}
+
+void check_storing(std::string_view message) {
+  std::string mbox;
+  mail::append_mbox_entry(mbox, message, 0);
+  require(mail::mbox_start(mbox) == 0, "a stored message starts an mbox");
+  require(entries_of(mbox, 0, SIZE_MAX).size() == 1, "a stored message is one entry");
+  message.remove_prefix(mail::preamble_size(message));
+  require(!message.ends_with('\n') || mail::message_of_entry(mbox) == message, "a stored message is unchanged");
+}
+
+void check_message(std::string_view bytes) {
+  static const mail::RuleBook book(mail::builtin_rules(), {});
+  static mail::Scorer scorer(book);
+  check_storing(bytes);
+  mail::Message message(bytes);
+  for (const mail::Field& field : message.header().fields) {
+    require(utf8::is_valid(message.decode(field.value)), "a decoded header is UTF-8");
+    mail::parse_addresses(field.value);
+  }
+  for (mail::Part& part : message.parts()) {
+    require(!part.is_text() || utf8::is_valid(part.rendered().text), "a rendered part is UTF-8");
+  }
+  std::ignore = message.date();
+  const std::string fields = mail::spam_fields(scorer.score(message), 5);
+  std::size_t size = 0;
+  for (const std::string_view piece : mail::stamp(bytes, fields)) size += piece.size();
+  require(size >= bytes.size() + fields.size(), "stamping loses nothing");
+}
+
+}  // namespace
+
+void fuzz_mbox(std::string_view input) {
+  const std::optional<std::size_t> start = mail::mbox_start(input);
+  if (!start) return check_message(input);
+  const std::vector<std::string> entries = entries_of(input, *start, SIZE_MAX);
+  require(entries == entries_of(input, *start, 1 + input.size() / 4), "entries do not depend on the size of reads");
+  std::string joined;
+  for (const std::string& entry : entries) {
+    joined += entry;
+    check_message(mail::message_of_entry(entry));
+  }
+  require(joined == input.substr(*start), "the entries are the whole mbox");
+}
+
+}  // namespace kleene::fuzz
