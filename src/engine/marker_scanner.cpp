@@ -11,7 +11,8 @@ MarkerScanner::MarkerScanner(const MarkerProgram& program, const LineRules& line
     : program_(program),
       lines_(lines),
       kernels_(simd::kernels(isa)),
-      streams_(std::make_unique<simd::BitStream[]>(program.stream_count)) {
+      streams_(std::make_unique_for_overwrite<simd::BitStream[]>(program.stream_count)) {
+  streams_[MarkerProgram::line_end_cr_stream].words.fill(0);
   streams_[MarkerProgram::ones_stream].words.fill(UINT64_MAX);
 }
 

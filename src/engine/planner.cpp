@@ -118,6 +118,7 @@ RegexPlan plan_regex(const syntax::Node& pattern, const Options& options) {
   if (is_free || strategy == Strategy::bit_parallel) {
     plan.markers = compile_markers(pattern, options.lines);
     const simd::Isa isa = options.isa.value_or(simd::Isa::portable);
+    if (plan.markers && is_free && !options.lines.multiline) plan.bit_parallel_start = std::size_t{64} << 10;
     if (plan.markers) contenders.emplace_back(plan.markers->cost(isa), Method::bit_parallel);
   }
   if (is_free || contenders.empty()) {

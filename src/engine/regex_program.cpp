@@ -86,7 +86,10 @@ class RegexSearcher final : public RuleSearcher {
       cycles_ += 20 + run.size() / 2;
       return resume = check(run);
     };
-    switch (plan.methods[tracker->current()]) {
+    const bool is_small_start = sure && (bytes_seen_ += text.size()) < plan.bit_parallel_start;
+    const RegexPlan::Method method =
+        is_small_start ? RegexPlan::Method::bit_parallel : plan.methods[tracker->current()];
+    switch (method) {
       case RegexPlan::Method::prefilter:
         if (sure && plan.match_bytes.runs_are_lines() && text.size() >= long_text) {
           resume = scan_candidate_lines(*plan.prefilter, text, *sure);
@@ -102,11 +105,11 @@ class RegexSearcher final : public RuleSearcher {
         break;
       case RegexPlan::Method::lanes:
       case RegexPlan::Method::single_lane:
-        scan_dfa(text, plan.methods[tracker->current()] == RegexPlan::Method::lanes, [&](Span place) {
+        scan_dfa(text, method == RegexPlan::Method::lanes, [&](Span place) {
           return resume = sure ? (*sure)(place) : check(subject_around(text, place, lines_));
         });
     }
-    if (resume != stop) tracker->record(text.size(), cycles() - cycles_before);
+    if (resume != stop && !is_small_start) tracker->record(text.size(), cycles() - cycles_before);
   }
 
   // Null if the alphabet does not suit them.
@@ -177,6 +180,7 @@ class RegexSearcher final : public RuleSearcher {
   std::unique_ptr<BoundsFinder> bounds_;
   std::optional<automata::PikeVm> pike_;
   std::vector<Span> waiting_;
+  std::size_t bytes_seen_ = 0;
   std::size_t cycles_ = 0;
 };
 

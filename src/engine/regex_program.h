@@ -23,6 +23,8 @@ struct RegexPlan {
   std::unique_ptr<const literal::KeywordSet> prefilter;
   std::optional<MarkerProgram> markers;
   MatchBytes match_bytes;
+  // So much text goes to the markers first. On ASCII they need no automaton, and building one would take longer.
+  std::size_t bit_parallel_start = 0;
 };
 
 class RegexProgram : public RuleProgram {
