@@ -12,7 +12,10 @@ namespace kleene::engine {
 class CostTracker {
  public:
   // The planner's estimates, in cycles for each byte.
-  explicit CostTracker(std::vector<double> estimates) : estimates_(std::move(estimates)), costs_(estimates_) { pick(); }
+  explicit CostTracker(const std::vector<double>& estimates) {
+    for (const double estimate : estimates) methods_.push_back({estimate, estimate});
+    pick();
+  }
 
   [[nodiscard]] std::size_t current() const { return current_; }
 
@@ -21,35 +24,38 @@ class CostTracker {
     cycles_ += cycles;
     if (bytes_ < window) return;
     const double measured = static_cast<double>(cycles_) / static_cast<double>(bytes_);
-    costs_[current_] = streak_++ == 0 ? measured : (measured + 3 * costs_[current_]) / 4;
-    since_retry_ += bytes_;
+    Method& used = methods_[current_];
+    used.cost = streak_++ == 0 ? measured : (measured + 3 * used.cost) / 4;
+    // The text may change its nature, so a loser gets another turn, once that is a small part of the whole cost.
+    spent_ += cycles_;
+    used.retry_at = spent_ + patience * cycles_;
+    for (Method& method : methods_) method.cost = spent_ > method.retry_at ? method.estimate : method.cost;
     bytes_ = cycles_ = 0;
-    // The text may have changed its nature, so the losers get another turn, ever more seldom.
-    if (since_retry_ >= retry_after_) {
-      for (std::size_t i = 0; i < costs_.size(); ++i) costs_[i] = i == current_ ? costs_[i] : estimates_[i];
-      since_retry_ = 0;
-      retry_after_ = std::min(2 * retry_after_, max_retry_after);
-    }
     pick();
   }
 
  private:
   static constexpr std::size_t window = std::size_t{48} << 10;
-  static constexpr std::size_t max_retry_after = std::size_t{256} << 20;
+  static constexpr std::size_t patience = 32;
+
+  struct Method {
+    double estimate;
+    double cost;
+    std::size_t retry_at = 0;
+  };
 
   void pick() {
-    const auto cheapest = static_cast<std::size_t>(std::min_element(costs_.begin(), costs_.end()) - costs_.begin());
-    if (std::exchange(current_, cheapest) != cheapest) streak_ = 0;
+    const auto is_cheaper = [](const Method& left, const Method& right) { return left.cost < right.cost; };
+    const auto cheapest = std::min_element(methods_.begin(), methods_.end(), is_cheaper) - methods_.begin();
+    if (std::exchange(current_, static_cast<std::size_t>(cheapest)) != static_cast<std::size_t>(cheapest)) streak_ = 0;
   }
 
-  std::vector<double> estimates_;
-  std::vector<double> costs_;
+  std::vector<Method> methods_;
   std::size_t current_ = 0;
   std::size_t streak_ = 0;
   std::size_t bytes_ = 0;
   std::size_t cycles_ = 0;
-  std::size_t since_retry_ = 0;
-  std::size_t retry_after_ = std::size_t{4} << 20;
+  std::size_t spent_ = 0;
 };
 
 }  // namespace kleene::engine

@@ -15,4 +15,4 @@ class Linking(harness.TestCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    harness.main()

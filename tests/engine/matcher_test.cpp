@@ -207,9 +207,9 @@ TEST(CostTracker, LeavesAMethodThatStopsPayingAndTriesItAgainLater) {
   tracker.record(chunk, 5 * chunk);
   EXPECT_EQ(tracker.current(), 1);
   std::size_t chunks = 0;
-  for (; tracker.current() == 1 && chunks < 100; ++chunks) tracker.record(chunk, chunk);
+  for (; tracker.current() == 1 && chunks < 1000; ++chunks) tracker.record(chunk, chunk);
   EXPECT_GT(chunks, 4);
-  EXPECT_LT(chunks, 100);
+  EXPECT_LT(chunks, 1000);
 }
 
 }  // namespace
