@@ -28,3 +28,11 @@ foreach(layer literal engine walk search)
     set_property(TEST ${layer} APPEND PROPERTY LABELS threads)
   endif()
 endforeach()
+
+# Only Clang builds the fuzzer (fuzz/run). This target gives its sources to the lint.
+if(KLEENE_COMMANDS)
+  file(GLOB fuzz_sources CONFIGURE_DEPENDS fuzz/*.cpp)
+  add_library(fuzz_targets OBJECT EXCLUDE_FROM_ALL ${fuzz_sources})
+  target_include_directories(fuzz_targets PRIVATE .)
+  target_link_libraries(fuzz_targets PRIVATE kleene_internal kleene_mail)
+endif()
