@@ -163,7 +163,7 @@ class TableParser {
     rule.syntax.dot_all = !toggled('s');
     rule.syntax.free_spacing = toggled('x');
     if (toggled('U')) rule.pattern.insert(0, "(?U)");
-    if (toggled('A')) rule.pattern = "^(?:" + rule.pattern + ")";
+    if (toggled('A')) rule.pattern = "^(?:" + rule.pattern + (toggled('x') ? "\n)" : ")");
     if (toggled('X')) warn("Postfix ignores the flag 'X' when it is built with PCRE2");
   }
 

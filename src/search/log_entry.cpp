@@ -75,6 +75,13 @@ std::string_view take_queue_id(std::string_view& message) {
   return id;
 }
 
+// Postfix's cleanup, or a milter, has refused or discarded the whole message.
+bool is_refusal(std::string_view text) {
+  return text.starts_with("milter-reject: END-OF-MESSAGE") || text.starts_with("milter-discard: END-OF-MESSAGE") ||
+         text.starts_with("reject: header ") || text.starts_with("reject: body ") ||
+         text.starts_with("discard: header ") || text.starts_with("discard: body ");
+}
+
 void read_postfix_event(std::string_view text, LogEntry& entry) {
   if (text.starts_with("to=")) {
     std::string_view status = text_after(text, "status=");
@@ -93,6 +100,8 @@ void read_postfix_event(std::string_view text, LogEntry& entry) {
     entry.value = hash_bytes(text.data(), text.size());
   } else if (text.starts_with("from=") && text.ends_with("(queue active)")) {
     entry.event = LogEvent::activates;
+  } else if (is_refusal(text)) {
+    entry.event = LogEvent::expects;  // no recipients: it is never queued, so `removed` may never come
   } else if (text == "removed" || text.starts_with("removed (")) {
     entry.event = LogEvent::ends;
   }
@@ -105,7 +114,9 @@ void read_sendmail_event(std::string_view text, LogEntry& entry) {
     entry.event = LogEvent::expects;
   } else if (text.starts_with("to=")) {
     const std::string_view code = text_after(text, ", dsn=");
-    if (!code.starts_with('2') && !code.starts_with('5')) {
+    // A milter's refusal has neither a code nor a mailer.
+    const bool refused = code.empty() && text.find(", mailer=") == text.npos && text.find("stat=queued") == text.npos;
+    if (!refused && !code.starts_with('2') && !code.starts_with('5')) {
       entry.event = LogEvent::defers;
       return;
     }

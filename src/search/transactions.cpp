@@ -26,7 +26,10 @@ void Transactions::add(const LogEntry& entry, const LogLine& line) {
     const std::uint64_t hash = hash_bytes(entry.key.data(), entry.key.size());
     transaction = find(hash, entry);
     if (entry.event != LogEntry::Event::mentions) {
-      if (transaction != nullptr && (transaction->ended || entry.event == LogEntry::Event::starts)) {
+      // A bounce notice has no first line but its Message-ID, and may take the id of a refused message.
+      const bool follows_refusal = transaction != nullptr && transaction->counts_recipients &&
+                                   transaction->message_id != 0 && entry.event == LogEntry::Event::names_message;
+      if (transaction != nullptr && (transaction->ended || follows_refusal || entry.event == LogEntry::Event::starts)) {
         close(*std::exchange(transaction, nullptr));
       }
       if (transaction == nullptr) transaction = &open(hash, entry, line.position);

@@ -10,6 +10,9 @@ class Examples(harness.TestCase):
     def test_patterns(self):
         self.check_doc_examples("docs/patterns.md")
 
+    def test_readme(self):
+        self.check_doc_examples("README.md")
+
     def test_limits(self):
         self.check_doc_examples("docs/limits.md")
 

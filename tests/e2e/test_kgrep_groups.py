@@ -33,6 +33,17 @@ class Cases(LogTest):
         self.assertEqual(result.err, "")
         return [[int(line.split(":")[0]) for line in group.splitlines()] for group in result.out.split("\n\n") if group]
 
+    def test_a_refused_message_is_not_joined_to_a_bounce_that_takes_its_id(self):
+        log = [*arrival("AAAA01")[:2], "postfix/cleanup[3]: AAAA01: milter-reject: END-OF-MESSAGE from c: 5.7.1 Spam",
+               "postfix/cleanup[3]: AAAA01: message-id=<bounce@x>", removed("AAAA01")]
+        self.assertEqual(self.groups("postfix", log), [[1, 2, 3], [4, 5]])
+
+    def test_rotated_files_out_of_order_or_skipped_get_a_warning(self):
+        self.write("logs/m.1", lines(STAMP + removed("AAAA01")))
+        self.write("logs/m.2.gz", gzip.compress((STAMP + arrival("AAAA01")[0] + "\n").encode()))
+        self.assertIn("m.2.gz seems older", self.kgrep("--group-by=postfix", "", "logs/m.1", "logs/m.2.gz").err)
+        self.assertIn("--search-zip", self.kgrep("--group-by=postfix", "", "logs").err)
+
     def test_groups_come_as_they_end_and_unfinished_ones_last(self):
         log = ["postfix/smtpd[1]: AAAA01: client=a", "postfix/smtpd[1]: 4Vt9Xk1Yb2z3Kpq: client=b",
                "postfix/smtpd[1]: ABCDEF: client=c", "postfix/smtpd[1]: NOQUEUE: reject: RCPT from d",

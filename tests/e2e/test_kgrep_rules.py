@@ -89,6 +89,14 @@ class Tables(LogTest):
                 printed = self.kgrep("--which", f"--rules={kind}:t", input=keys).out
                 self.assertEqual(answers_of(printed), self.postmap(f"{kind}:t", keys))
 
+    def test_a_perl_digit_in_a_posix_rule_gets_a_warning(self):
+        self.write("table", "/\\d+/ REJECT\n")
+        self.assertIn("write [0-9]", self.kgrep("--rules", "regexp:table", input="12\n").err)
+
+    def test_an_anchored_rule_may_end_in_a_comment(self):
+        self.write("table", "/Sub # why/xA REJECT\n")
+        self.check(self.kgrep("--rules", "pcre:table", input="Subject\nRe: Subject\n"), "Subject\n")
+
     def test_the_first_rule_fires_but_json_lists_all(self):
         self.write("t", "/a/ one\nif /b/\n/(a)/ two $1\nendif\n/z/ unused\n")
         self.check(self.divided("--tally", "--rules=pcre:t", input="a\nab\n"),

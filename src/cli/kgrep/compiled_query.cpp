@@ -120,6 +120,11 @@ class QueryCompiler {
     for (rules::Rule& rule : std::span(set.rules).subspan(given)) {
       rule.syntax.ignore_case |= settings_.syntax.ignore_case;
       note_text(rule.as_written());
+      if (rule.syntax.dialect != syntax::Dialect::perl && rule.pattern.find(R"(\d)") != std::string::npos &&
+          rule.pattern.find(R"(\\d)") == std::string::npos) {
+        set.warnings.emplace_back(Error::Kind::syntax, R"(\d is no digit in this syntax; write [0-9])",
+                                  Error::Place{rule.file, rule.line});
+      }
     }
     for (const Error& warning : set.warnings) {
       complain(settings_.program,

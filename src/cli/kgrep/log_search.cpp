@@ -1,6 +1,7 @@
 #include "cli/kgrep/log_search.h"
 
 #include <algorithm>
+#include <charconv>
 #include <chrono>
 #include <cstdlib>
 
@@ -20,12 +21,28 @@ std::string explain_query(const search::Query& query) {
   return text;
 }
 
+// "mail.log.2.gz" is {"mail.log", 2}. A longer number is a date.
+std::pair<std::string_view, unsigned> rotation_of(std::string_view path) {
+  for (const std::string_view ending : {".gz", ".bz2", ".xz", ".zst"}) {
+    if (path.ends_with(ending)) path.remove_suffix(ending.size());
+  }
+  const std::size_t dot = path.rfind('.');
+  if (dot == std::string_view::npos || path.size() - dot > 4) return {path, 0};
+  unsigned age = 0;
+  const char* const last = path.data() + path.size();
+  if (std::from_chars(path.data() + dot + 1, last, age).ptr != last) return {path, 0};
+  return {path.substr(0, dot), age};
+}
+
 // A shell's mail.log* names the newest file first, which would part each transaction that spans two.
 void warn_of_rotation(const Settings& settings) {
   const search::InputOptions& input = settings.search.input;
   if (input.sort != search::SortKey::path || input.sort_reversed) return;
   const auto newer =
       std::ranges::adjacent_find(input.sources, [](const search::Source& first, const search::Source& next) {
+        const auto one = rotation_of(first.path);
+        const auto other = rotation_of(next.path);
+        if (one.first == other.first && one.second < other.second) return true;
         const std::size_t size = first.path.size();
         return next.path.size() > size + 1 && next.path.starts_with(first.path) &&
                (next.path[size] == '.' || next.path[size] == '-') && next.path[size + 1] >= '0' &&
@@ -111,6 +128,9 @@ int run_log_search(Settings& settings) {
   LogSearch search(settings, *compiled);
   const search::Summary summary = search.find(settings.search, search.report(), search.spacing(), sink);
   search.print_totals(summary, sink);
+  if (compiled->grouping && summary.inputs.skipped_compressed > 0) {
+    complain(settings.program, "warning: compressed files were skipped; add --search-zip --sort=modified");
+  }
   print::print_summary(summary, settings.print, std::chrono::steady_clock::now() - start, sink);
   // The system frees a large rule set faster than its destructors would.
   std::_Exit(conclude(settings, summary, compiled->encoding_risk));
