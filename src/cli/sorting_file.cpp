@@ -42,7 +42,7 @@ std::vector<std::string> quoted_words(std::string_view line) {
 bool is_folder_name(const std::string& name) {
   if (name == ".") return true;
   const std::string path = '/' + name + '/';
-  for (const std::string_view forbidden : {"//", "/./", "/../", "/tmp/", "/new/", "/cur/"}) {
+  for (const std::string_view forbidden : {"//", "/./", "/../", "/tmp/", "/new/", "/cur/", "/lost+found/"}) {
     if (ascii::contains(path, forbidden)) return false;
   }
   return name.find('\0') == std::string::npos;
@@ -54,7 +54,7 @@ SortingLine parse_sorting_line(const std::vector<std::string>& words) {
   if (words[0].starts_with('-')) bad_sorting_line("a line starts with its folder, as in: lists --header List-Id:.");
   if (!is_folder_name(parsed.folder)) {
     bad_sorting_line(quoted(parsed.folder) +
-                     " cannot be a folder: it must lie below --into, and not be tmp, new or cur");
+                     " cannot be a folder: it must lie below --into, and not be tmp, new, cur or lost+found");
   }
   const std::vector<std::string_view> arguments(words.begin() + 1, words.end());
   const CommandLine line(sorting_line_grammar, arguments);

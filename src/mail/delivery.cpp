@@ -53,6 +53,8 @@ void make_folder(const std::string& path) {
 
 }  // namespace
 
+bool is_delivery_name(std::string_view name) { return !delivery_key(name).empty(); }
+
 std::string message_digest(std::string_view message) {
   constexpr std::size_t digits = 40;
   return sha256(message.substr(preamble_size(message))).substr(0, digits);

@@ -19,6 +19,8 @@ namespace kleene::mail {
 
 // The same for a message with and without an mbox "From " line.
 std::string message_digest(std::string_view message);
+// Whether a file of this name was written by a Delivery.
+bool is_delivery_name(std::string_view name);
 
 // Every method throws an Error of kind io that names the path.
 class Delivery {

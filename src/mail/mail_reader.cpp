@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "base/ascii.h"
+#include "io/archive.h"
 #include "io/decompress.h"
 #include "io/peek_stream.h"
 #include "io/text_file.h"
@@ -50,12 +51,21 @@ std::string read_to_end(io::ByteStream& stream) {
 
 bool is_message_folder(std::string_view name) { return name == "new" || name == "cur"; }
 
-// A Maildir's new/ or cur/ that was named by itself.
+// Compressed or not.
+bool has_mail_extension(std::string_view name, std::string_view extension) {
+  for (const std::string_view packed : {".gz", ".bz2", ".xz", ".zst"}) {
+    if (ascii::ends_with_caseless(name, packed)) name.remove_suffix(packed.size());
+  }
+  return ascii::ends_with_caseless(name, extension);
+}
+
+// Whether the folder is a Maildir's new/ or cur/.
 bool is_within_maildir(const std::string& path) {
   const std::optional<io::FileStatus> self = io::status_of(path.c_str());
   const std::optional<io::FileStatus> fresh = io::status_of((path + "/../new").c_str());
   const std::optional<io::FileStatus> seen = io::status_of((path + "/../cur").c_str());
-  return self && fresh && seen && (self->is_same_file(*fresh) || self->is_same_file(*seen));
+  if (!self || !((fresh && self->is_same_file(*fresh)) || (seen && self->is_same_file(*seen)))) return false;
+  return (fresh && seen) || io::status_of((path + "/../tmp").c_str());
 }
 
 }  // namespace
@@ -100,6 +110,11 @@ std::optional<StoredMessage> MailReader::next_in_mbox() {
   return std::nullopt;
 }
 
+bool MailReader::is_first_visit(const std::string& folder) {
+  const std::optional<io::FileStatus> status = io::status_of(folder.c_str());
+  return !status || visited_.emplace(status->device, status->inode).second;
+}
+
 void MailReader::enter(walk::DirectoryPtr directory, bool holds_messages) {
   const auto is_standard = [](const walk::Entry& entry) {
     return entry.kind == walk::Entry::Kind::directory && (is_message_folder(entry.name) || entry.name == "tmp");
@@ -125,30 +140,35 @@ std::optional<StoredMessage> MailReader::next_in_folder() {
   if (entry.kind == walk::Entry::Kind::directory) {
     const bool is_left_out =
         entry.name == ".git" || entry.name == ".notmuch" || (folder.is_maildir && entry.name == "tmp");
-    if (!is_left_out)
+    if (!is_left_out && is_first_visit(directory.path_of(entry)))
       enter(walker_.open_child(folder.directory, entry), folder.is_maildir && is_message_folder(entry.name));
     return std::nullopt;
   }
-  const bool is_mail_by_name = ascii::ends_with_caseless(entry.name, ".eml") || entry.name.ends_with(".mbox");
-  if (entry.name.starts_with('.') || (folder.is_maildir && !is_mail_by_name)) return std::nullopt;
+  const bool is_hidden = entry.name.starts_with('.');
+  if (is_hidden && folder.holds_messages) return std::nullopt;
   path_ = directory.path_of(entry);
   if (folder.holds_messages) return StoredMessage{StoredMessage::Kind::unread, path_};
   file_ = io::OwnedDescriptor(directory.open(entry));
-  return open_file(is_mail_by_name);
+  if (entry.name.starts_with("._")) return open_file(Expect::perhaps_mbox);  // where macOS keeps a file's attributes
+  if (has_mail_extension(entry.name, ".eml")) return open_file(Expect::one_message);
+  if (has_mail_extension(entry.name, ".mbox")) return open_file(Expect::mail);
+  return open_file(is_hidden || folder.is_maildir ? Expect::perhaps_mbox : Expect::perhaps_mail);
 }
 
 std::optional<StoredMessage> MailReader::open_path(const std::string& path) {
   path_ = path == "-" ? "(standard input)" : path;
   const std::optional<io::FileStatus> status = io::status_of(path.c_str());
   if (path != "-" && status && status->kind == io::FileStatus::Kind::directory) {
-    enter(walker_.open_root(path), is_within_maildir(path));
+    if (is_first_visit(path)) enter(walker_.open_root(path), is_within_maildir(path));
     return std::nullopt;
   }
   file_ = io::OwnedDescriptor(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC));
-  return open_file(true);
+  if (!file_) io::throw_errno(errno);
+  const bool is_in_maildir = path != "-" && is_within_maildir(path.substr(0, path.rfind('/') + 1) + '.');
+  return open_file(is_in_maildir || has_mail_extension(path, ".eml") ? Expect::one_message : Expect::mail);
 }
 
-std::optional<StoredMessage> MailReader::open_file(bool is_named) {
+std::optional<StoredMessage> MailReader::open_file(Expect expect) {
   const std::optional<io::FileStatus> status = file_ ? io::status_of(file_.get()) : std::nullopt;
   if (!status) io::throw_errno(errno);
   std::unique_ptr<io::PeekStream> stream;
@@ -168,12 +188,17 @@ std::optional<StoredMessage> MailReader::open_file(bool is_named) {
     head = stream->peek(mail_head_size);
   }
   const std::optional<std::size_t> start = mbox_start(head);
-  if (start && !ascii::ends_with_caseless(path_, ".eml")) {
+  if (start && expect != Expect::one_message) {
     mbox_.emplace(std::move(stream), *start);
     number_ = 0;
     return std::nullopt;
   }
-  if (!is_named && !head.empty() && split_header(head.substr(preamble_size(head))).fields.empty()) {
+  if (expect == Expect::perhaps_mbox) return std::nullopt;
+  if (ascii::contains(head, std::string_view("\0", 1)) && io::sniff_archive(head)) {
+    return StoredMessage{StoredMessage::Kind::failure, path_, "is a tar or zip archive; unpack it first"};
+  }
+  if (expect == Expect::perhaps_mail && !head.empty() &&
+      split_header(head.substr(preamble_size(head))).fields.empty()) {
     return StoredMessage{StoredMessage::Kind::skipped, path_, "skipped, as it has no mail header; name it to read it"};
   }
   std::string bytes = read_to_end(*stream);

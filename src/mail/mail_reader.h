@@ -5,7 +5,9 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "io/descriptor_stream.h"
@@ -47,6 +49,14 @@ class MailReader {
   std::optional<StoredMessage> next();
 
  private:
+  // What a file is taken for, before it is read.
+  enum class Expect : std::uint8_t {
+    one_message,
+    mail,
+    perhaps_mail,  // skipped with a warning if it has no header
+    perhaps_mbox,  // a hidden file or a server's index: else skipped in silence
+  };
+
   struct Folder {
     walk::DirectoryPtr directory;
     bool is_maildir;      // its own files are a mail server's indexes
@@ -58,7 +68,8 @@ class MailReader {
   std::optional<StoredMessage> next_in_mbox();
   std::optional<StoredMessage> next_in_folder();
   std::optional<StoredMessage> open_path(const std::string& path);
-  std::optional<StoredMessage> open_file(bool is_named);
+  std::optional<StoredMessage> open_file(Expect expect);
+  bool is_first_visit(const std::string& folder);
   void enter(walk::DirectoryPtr directory, bool holds_messages);
 
   std::vector<std::string> paths_;
@@ -66,6 +77,7 @@ class MailReader {
   std::size_t next_path_ = 0;
   walk::Walker walker_;
   std::vector<Folder> folders_;
+  std::set<std::pair<std::uint64_t, std::uint64_t>> visited_;  // folders, by device and inode
 
   // The file that is being read.
   std::string path_;

@@ -25,30 +25,52 @@ std::size_t last_empty_line(std::string_view text) {
   return text.ends_with("\n\n") ? 1 : text.ends_with("\n\r\n") ? 2 : 0;
 }
 
-bool has_time_and_year(std::string_view words) {
+bool is_weekday(std::string_view word) {
+  constexpr std::array<std::string_view, 7> days{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"};
+  if (word.ends_with(',')) word.remove_suffix(1);
+  return std::ranges::any_of(days, [&](std::string_view day) { return ascii::equals_caseless(word, day); });
+}
+
+bool has_envelope_date(std::string_view words) {
+  bool has_weekday = false;
   bool has_time = false;
   bool has_year = false;
   while (!words.empty()) {
     const std::string_view word = ascii::take_word(words);
     const std::size_t digits = ascii::run_length(word, ascii::is_digit);
+    has_weekday = has_weekday || is_weekday(word);
     has_time = has_time || (digits > 0 && word.substr(digits).starts_with(':'));
     has_year = has_year || (has_time && digits == 4 && word.size() == 4);
   }
-  return has_year;
+  return has_weekday && has_time && has_year;
+}
+
+// Several words after "From ", and no digit.
+bool is_prose_line(std::string_view line) {
+  const std::string_view words = ascii::trim(line.substr(envelope_start.size()));
+  return std::ranges::any_of(words, ascii::is_blank) && std::ranges::none_of(words, ascii::is_digit);
+}
+
+bool starts_with_field(std::string_view text) {
+  const std::string_view name = field_name(text);
+  return !name.empty() && !text.substr(name.size()).starts_with("://");
 }
 
 // Some writers leave a body's "From " lines unquoted, and some omit the empty line or the date. So a separator needs
-// any two of: an empty line before it, a date in it, a header after it.
+// any two of: an empty line before it, a date in it, a header after it. Prose is never one.
 bool is_separator(std::string_view before, std::string_view text) {
-  const bool is_dated = has_time_and_year(ascii::take_line(text));
-  return (last_empty_line(before) > 0 ? 1 : 0) + (is_dated ? 1 : 0) + (field_name(text).empty() ? 0 : 1) >= 2;
+  const std::string_view line = ascii::take_line(text);
+  if (is_prose_line(line)) return false;
+  const bool is_dated = has_envelope_date(line);
+  return (last_empty_line(before) > 0 ? 1 : 0) + (is_dated ? 1 : 0) + (starts_with_field(text) ? 1 : 0) >= 2;
 }
 
 }  // namespace
 
 std::optional<std::size_t> mbox_start(std::string_view head) {
   const std::size_t mark = head.starts_with("\xEF\xBB\xBF") ? 3 : 0;
-  const std::size_t start = std::min(head.find_first_not_of("\r\n", mark), head.size());
+  const std::size_t start = std::min(head.find_first_not_of(" \t\r\n", mark), head.size());
+  if (start > mark && ascii::is_blank(head[start - 1])) return std::nullopt;
   head.remove_prefix(start);
   return head.starts_with(envelope_start) && field_name(head).empty() ? std::optional(start) : std::nullopt;
 }
@@ -116,9 +138,10 @@ std::string message_of_entry(std::string_view entry) {
 
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date) {
   const std::string_view preamble = message.substr(0, preamble_size(message));
-  message.remove_prefix(preamble.size());
-  if (const std::optional<std::size_t> start = mbox_start(preamble)) {
-    out += preamble.substr(*start);
+  const std::optional<std::size_t> start = mbox_start(preamble);
+  message.remove_prefix(start.value_or(preamble.size()));
+  if (start && is_separator("\n\n", message)) {
+    out += ascii::take_line(message);
   } else {
     std::tm time{};
     gmtime_r(&date, &time);

@@ -37,7 +37,8 @@ class MboxSplitter {
 };
 
 std::string message_of_entry(std::string_view entry);
-// The message keeps its own "From " line if it has one; else it gets one for the date, in seconds since 1970.
+// The message keeps its own "From " line if that would be read back as a separator; else it gets one for the date, in
+// seconds since 1970.
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date);
 
 }  // namespace kleene::mail

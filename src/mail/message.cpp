@@ -222,7 +222,7 @@ bool Message::add_children(std::string_view body, std::string_view boundary, std
     delimiter = find_delimiter(body, boundary);
     std::string_view child = body.substr(0, delimiter.begin);
     const bool is_closed = delimiter.begin != std::string_view::npos;
-    if (is_closed && child.ends_with('\n')) child.remove_suffix(1);
+    if (is_closed && child.ends_with('\n')) child.remove_suffix(child.ends_with("\r\n") ? 2 : 1);
     add_entity(split_header(child), default_type, depth);
     body.remove_prefix(is_closed ? delimiter.end : body.size());
   }

@@ -10,6 +10,7 @@ import lzma
 import mailbox
 import os
 import re
+import tarfile
 from email.message import EmailMessage
 
 import harness
@@ -67,6 +68,45 @@ class Find(MailCase):
         self.write("d/a.eml", PLAIN)
         self.write("d/notes", "no mail here\n")
         self.check(self.ksift("find", "-c", "d"), "1\n", 0, "d/notes: skipped")
+
+    def test_hidden_mail_and_mail_beside_a_maildir(self):
+        entry = b"From a Mon Mar  4 09:15:00 2024\n" + PLAIN
+        for name, content in {".NET question.eml": PLAIN, ".old.mbox": entry, ".saved": entry, ".notes": PLAIN,
+                              "._a.eml": b"\0\5\26\7", "m/new/1": PLAIN, "m/tmp/2": PLAIN, "m/old": entry}.items():
+            self.write(f"d/{name}", content)
+        self.assertEqual(self.places("d"),
+                         ["d/.NET question.eml", "d/.old.mbox:1", "d/.saved:1", "d/m/new/1", "d/m/old:1"])
+
+    def test_a_folder_is_read_once(self):
+        self.write("d/.Sent/cur/1", PLAIN)
+        self.write("d/.Sent/new/2", PLAIN)
+        (self.dir / "d/.SentItems").symlink_to(".Sent")
+        for paths in (["d"], ["d/.Sent", "d/.Sent/cur"], ["d/.Sent/cur", "d/.Sent"]):
+            self.assertEqual(self.places(*paths), ["d/.Sent/cur/1", "d/.Sent/new/2"])
+
+    def test_one_message_is_never_split(self):
+        for name, content in {"s.eml.gz": gzip.compress(SAMPLE), "m/cur/1": SAMPLE, "m/new/2": SAMPLE}.items():
+            self.write(name, content)
+        self.assertEqual(self.places("s.eml.gz", "m/cur/1"), ["s.eml.gz", "m/cur/1"])
+
+    def test_an_archive_is_refused(self):
+        with tarfile.open(self.dir / "a.tgz", "w:gz") as archive:
+            archive.add(self.dir / "box", "box")
+        self.check(self.ksift("find", "a.tgz"), "", 2, "a.tgz: .*unpack it")
+
+    def test_blank_lines_may_lead_an_mbox(self):
+        self.check(self.ksift("find", "-c", input=b" \n\t\r\n" + SAMPLE), "3\n")
+
+    def test_prose_is_not_made_an_envelope(self):
+        self.write("a.eml", b"From me to you\n" + PLAIN)
+        out = self.ksift("find", "--mbox", "a.eml", "a.eml").out
+        self.assertEqual(out.count("\n>From me to you\n"), 2)
+        self.check(self.ksift("find", "-c", "--subject", "hello", input=out.encode()), "2\n")
+
+    def test_crlf_parts_under_an_lf_header(self):
+        mail = b"Content-Type: multipart/mixed; boundary=b\n\n--b\r\n\r\nend\r\n--b--\r\n"
+        parts = json.loads(self.ksift("find", "--parts", input=mail).out)["parts"]
+        self.assertEqual([part["text"] for part in parts if "text" in part], ["end"])
 
     def test_damaged_gzip_gives_what_there_is(self):
         self.write("cut", gzip.compress(SAMPLE * 2, 0)[:len(SAMPLE) + 100])

@@ -102,10 +102,27 @@ class Sort(harness.TestCase):
         for line, cause in [("../up --from a", "cannot be a folder"), ("/abs", "cannot be a folder"),
                             ("a --form x", "--form"), ("a --from '(", "never closed"), ("a --from (", "--from"),
                             ("a b", "quote a folder"), ("a -i", "no condition"), ("version 2", "version 1"),
-                            ("a --from caf\udce9", "not UTF-8")]:
+                            ("a --from caf\udce9", "not UTF-8"), ("lost+found", "cannot be a folder"),
+                            ("a/lost+found/b", "cannot be a folder")]:
             self.write("rules", f"version 1\n{line}\n")
             self.check(self.ksift(*SORT, "box"), "", 2, f"rules:2: .*{cause}")
         self.assertFalse((self.dir / "out").exists())
+
+    def test_prose_does_not_split_a_message(self):
+        self.messages = [b"Subject: one\n\nHi\n\nFrom the manual, see\nhttps://example.org/x\n\n"
+                         b"From 10:30 on 4 March 2024 we are shut.\nbye\n\nFrom page 2\nhttp://example.org\n\n"
+                         b"From me to you\nNote: this\n"]
+        self.ksift(*SORT, input=b"From a Mon Mar  4 09:15:00 2024\n" + self.messages[0])
+        self.check_complete()
+
+    def test_its_own_copies_are_refused(self):
+        self.ksift(*SORT, "box")
+        (self.dir / "in").mkdir()
+        (self.dir / "in/link").symlink_to("../out/junk")
+        self.assertIn("sort itself put it", self.ksift(*SORT, "box", "in").err)
+        self.write("rules", "elsewhere\n")
+        self.check(self.ksift(*SORT, "out/junk"), "", 2, "sort itself put it")
+        self.check_complete()
 
     def test_the_destination_must_lie_outside_the_sources(self):
         self.check(self.ksift(*SORT, "."), "", 2, "within the mailbox")

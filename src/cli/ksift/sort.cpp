@@ -54,6 +54,14 @@ void check_apart(const std::vector<std::string>& sources, const std::string& roo
   }
 }
 
+// Whether sort itself put the message under the root, which is a real_folder. Links hide that from check_apart.
+bool is_own_copy(const mail::StoredMessage& stored, const std::string& root) {
+  if (stored.kind != mail::StoredMessage::Kind::file) return false;
+  std::error_code ignored;
+  const std::filesystem::path real = std::filesystem::canonical(stored.path, ignored);
+  return real.string().starts_with(root) && mail::is_delivery_name(real.filename().string());
+}
+
 // One thread's means of choosing folders.
 class FolderChooser {
  public:
@@ -109,8 +117,13 @@ std::map<std::string, std::pair<std::size_t, std::size_t>> deliver_all(Mailboxes
   };
   std::map<std::string, std::pair<std::size_t, std::size_t>> counts;
   mail::Delivery delivery(options.root, options.dry_run);
+  const std::string root = real_folder(options.root);
   mailboxes.scan<Routed>(make_examiner, [&](const mail::StoredMessage& stored, const Routed& routed) {
     if (stored.is_cut_short) return mailboxes.fail(stored, "not copied, as the mailbox breaks off within it");
+    if (is_own_copy(stored, root)) {
+      return mailboxes.fail(
+          stored, "not copied, as sort itself put it under " + cli::quoted(options.root) + "; choose another --into");
+    }
     const bool is_new = delivery.add(routed.folder, routed.bytes, routed.digest);
     ++(is_new ? counts[routed.folder].first : counts[routed.folder].second);
     if (!options.dry_run) return;
