@@ -9,3 +9,7 @@ add_custom_command(
 add_executable(library_examples ${examples})
 target_link_libraries(library_examples PRIVATE kleene::kleene GTest::gtest_main)
 add_test(NAME library_examples COMMAND library_examples --gtest_brief=1 WORKING_DIRECTORY ${PROJECT_SOURCE_DIR})
+
+# The outside project of packaging/checks is built by those checks. This target gives its source to the lint.
+add_library(consumer_source OBJECT EXCLUDE_FROM_ALL ${PROJECT_SOURCE_DIR}/packaging/checks/consumer/main.cpp)
+target_link_libraries(consumer_source PRIVATE kleene::kleene)
