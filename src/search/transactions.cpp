@@ -104,7 +104,10 @@ void Transactions::apply(Transaction& transaction, const LogEntry& entry, std::u
       transaction.counts_recipients = true;
       transaction.recipients_left = static_cast<std::int64_t>(std::min<std::uint64_t>(entry.value, INT32_MAX));
       break;
-    case Event::delivers: transaction.recipients_left -= static_cast<std::int64_t>(entry.value); break;
+    case Event::delivers:
+      transaction.counts_recipients = true;  // a bounce notice announces none
+      transaction.recipients_left -= static_cast<std::int64_t>(entry.value);
+      break;
   }
   // Aliases and bounces add lines after the last recipient that was announced.
   if (transaction.counts_recipients && transaction.recipients_left <= 0) linger(transaction, position);

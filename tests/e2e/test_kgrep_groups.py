@@ -44,6 +44,12 @@ class Cases(LogTest):
         self.assertIn("m.2.gz seems older", self.kgrep("--group-by=postfix", "", "logs/m.1", "logs/m.2.gz").err)
         self.assertIn("--search-zip", self.kgrep("--group-by=postfix", "", "logs").err)
 
+    def test_a_sendmail_bounce_notice_ends_though_it_has_no_sender_line(self):
+        log = ["sm-mta[1]: 423A0001000001: from=<a@x>, size=1, class=0, nrcpts=1",
+               "sm-mta[1]: 423A0002000002: to=<b@x>, delay=00:00:00, mailer=local, dsn=2.0.0, stat=Sent",
+               *["cron[2]: " + "x" * 4000] * 140]
+        self.assertEqual(self.groups("sendmail", log, "sm-mta"), [[2], [1]])
+
     def test_groups_come_as_they_end_and_unfinished_ones_last(self):
         log = ["postfix/smtpd[1]: AAAA01: client=a", "postfix/smtpd[1]: 4Vt9Xk1Yb2z3Kpq: client=b",
                "postfix/smtpd[1]: ABCDEF: client=c", "postfix/smtpd[1]: NOQUEUE: reject: RCPT from d",
