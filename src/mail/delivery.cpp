@@ -12,7 +12,7 @@
 
 #include "kleene/error.h"
 #include "mail/decode.h"
-#include "mail/message.h"
+#include "mail/postmark.h"
 #include "walk/walker.h"
 
 namespace kleene::mail {

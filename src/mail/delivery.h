@@ -17,7 +17,7 @@
 
 namespace kleene::mail {
 
-// The same for a message with and without an mbox "From " line.
+// The same for a message with and without a postmark.
 std::string message_digest(std::string_view message);
 // Whether a file of this name was written by a Delivery.
 bool is_delivery_name(std::string_view name);

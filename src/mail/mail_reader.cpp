@@ -16,7 +16,7 @@
 #include "io/transcode.h"
 #include "kleene/error.h"
 #include "mail/header_block.h"
-#include "mail/message.h"
+#include "mail/postmark.h"
 
 namespace kleene::mail {
 namespace {
@@ -183,7 +183,8 @@ std::optional<StoredMessage> MailReader::open_file(Expect expect) {
   }
 
   std::string_view head = stream->peek(mail_head_size);
-  if (mbox_start(head) && !ascii::contains(head, "\n") && ascii::contains(head, "\r")) {  // from classic Mac OS
+  const bool is_from_classic_mac = !ascii::contains(head, "\n") && ascii::contains(head, "\r");
+  if (is_from_classic_mac && mbox_start(io::clean_text(std::string(head)))) {
     stream = std::make_unique<io::PeekStream>(nullptr, io::clean_text(read_to_end(*stream)));
     head = stream->peek(mail_head_size);
   }

@@ -7,17 +7,15 @@
 
 #include "base/ascii.h"
 #include "kleene/error.h"
-#include "mail/header_block.h"
-#include "mail/message.h"
+#include "mail/postmark.h"
 
 namespace kleene::mail {
 namespace {
 
-constexpr std::string_view envelope_start = "From ";
-constexpr std::size_t separator_lookahead = 1024;
+constexpr std::size_t postmark_lookahead = 1024;
 
 bool is_quotable(std::string_view line) {
-  return line.substr(ascii::run_length(line, [](char c) { return c == '>'; })).starts_with(envelope_start);
+  return line.substr(ascii::run_length(line, [](char c) { return c == '>'; })).starts_with(postmark_start);
 }
 
 // The size of the empty line that the text ends with; 0 if there is none.
@@ -25,54 +23,17 @@ std::size_t last_empty_line(std::string_view text) {
   return text.ends_with("\n\n") ? 1 : text.ends_with("\n\r\n") ? 2 : 0;
 }
 
-bool is_weekday(std::string_view word) {
-  constexpr std::array<std::string_view, 7> days{"Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"};
-  if (word.ends_with(',')) word.remove_suffix(1);
-  return std::ranges::any_of(days, [&](std::string_view day) { return ascii::equals_caseless(word, day); });
-}
-
-bool has_envelope_date(std::string_view words) {
-  bool has_weekday = false;
-  bool has_time = false;
-  bool has_year = false;
-  while (!words.empty()) {
-    const std::string_view word = ascii::take_word(words);
-    const std::size_t digits = ascii::run_length(word, ascii::is_digit);
-    has_weekday = has_weekday || is_weekday(word);
-    has_time = has_time || (digits > 0 && word.substr(digits).starts_with(':'));
-    has_year = has_year || (has_time && digits == 4 && word.size() == 4);
-  }
-  return has_weekday && has_time && has_year;
-}
-
-// Several words after "From ", and no digit.
-bool is_prose_line(std::string_view line) {
-  const std::string_view words = ascii::trim(line.substr(envelope_start.size()));
-  return std::ranges::any_of(words, ascii::is_blank) && std::ranges::none_of(words, ascii::is_digit);
-}
-
-bool starts_with_field(std::string_view text) {
-  const std::string_view name = field_name(text);
-  return !name.empty() && !text.substr(name.size()).starts_with("://");
-}
-
-// Some writers leave a body's "From " lines unquoted, and some omit the empty line or the date. So a separator needs
-// any two of: an empty line before it, a date in it, a header after it. Prose is never one.
-bool is_separator(std::string_view before, std::string_view text) {
-  const std::string_view line = ascii::take_line(text);
-  if (is_prose_line(line)) return false;
-  const bool is_dated = has_envelope_date(line);
-  return (last_empty_line(before) > 0 ? 1 : 0) + (is_dated ? 1 : 0) + (starts_with_field(text) ? 1 : 0) >= 2;
+bool is_postmark_at(std::string_view text, std::size_t at) {
+  return starts_with_postmark(text.substr(at, postmark_lookahead - 1), last_empty_line(text.substr(0, at)) > 0);
 }
 
 }  // namespace
 
 std::optional<std::size_t> mbox_start(std::string_view head) {
-  const std::size_t mark = head.starts_with("\xEF\xBB\xBF") ? 3 : 0;
+  const std::size_t mark = byte_order_mark_size(head);
   const std::size_t start = std::min(head.find_first_not_of(" \t\r\n", mark), head.size());
   if (start > mark && ascii::is_blank(head[start - 1])) return std::nullopt;
-  head.remove_prefix(start);
-  return head.starts_with(envelope_start) && field_name(head).empty() ? std::optional(start) : std::nullopt;
+  return starts_with_postmark(head.substr(start)) ? std::optional(start) : std::nullopt;
 }
 
 MboxSplitter::MboxSplitter(std::unique_ptr<io::ByteStream> stream, std::size_t start)
@@ -104,11 +65,11 @@ std::optional<std::string> MboxSplitter::next() {
     const std::string_view text = std::string_view(buffer_).substr(start_);
     const std::size_t at = text.find(candidate, from);
     const bool found = at != std::string_view::npos;
-    if (stream_ && (!found || text.size() - at < separator_lookahead)) {
+    if (stream_ && (!found || text.size() - at < postmark_lookahead)) {
       from = found ? at : text.size() - std::min(text.size(), candidate.size());
       buffer_.erase(0, std::exchange(start_, 0));
       fill();
-    } else if (found && !is_separator(text.substr(0, at + 1), text.substr(at + 1, separator_lookahead - 1))) {
+    } else if (found && !is_postmark_at(text, at + 1)) {
       from = at + 1;
     } else if (!text.empty()) {
       const std::string_view entry = found ? text.substr(0, at + 1) : text;
@@ -129,18 +90,16 @@ std::string message_of_entry(std::string_view entry) {
   for (std::size_t at = entry.find(">From "); at != std::string_view::npos; at = entry.find(">From ")) {
     const std::size_t before = entry.find_last_not_of('>', at);
     const bool starts_line = before == std::string_view::npos ? message.empty() : entry[before] == '\n';
-    message.append(entry.substr(0, starts_line ? at : at + 1)).append(envelope_start);
-    entry.remove_prefix(at + 1 + envelope_start.size());
+    message.append(entry.substr(0, starts_line ? at : at + 1)).append(postmark_start);
+    entry.remove_prefix(at + 1 + postmark_start.size());
   }
   message += entry;
   return message;
 }
 
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date) {
-  const std::string_view preamble = message.substr(0, preamble_size(message));
-  const std::optional<std::size_t> start = mbox_start(preamble);
-  message.remove_prefix(start.value_or(preamble.size()));
-  if (start && is_separator("\n\n", message)) {
+  message.remove_prefix(byte_order_mark_size(message));
+  if (starts_with_postmark(message) && ascii::contains(message, "\n")) {
     out += ascii::take_line(message);
   } else {
     std::tm time{};

@@ -13,10 +13,10 @@
 
 namespace kleene::mail {
 
-// Where the first "From " line is, if these are the first bytes of an mbox.
+// Where the first postmark is, if these are the first bytes of an mbox.
 std::optional<std::size_t> mbox_start(std::string_view head);
 
-// Cuts a stream into entries: each a "From " line, a quoted message and the empty line after it.
+// Cuts a stream into entries: each a postmark, a quoted message and the empty line after it.
 class MboxSplitter {
  public:
   // The stream is an mbox, and `start` is what mbox_start said of it.
@@ -37,8 +37,7 @@ class MboxSplitter {
 };
 
 std::string message_of_entry(std::string_view entry);
-// The message keeps its own "From " line if that would be read back as a separator; else it gets one for the date, in
-// seconds since 1970.
+// The message keeps its own postmark; without one, it gets one for the date, in seconds since 1970.
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date);
 
 }  // namespace kleene::mail

@@ -6,11 +6,10 @@
 #include "base/ascii.h"
 #include "mail/decode.h"
 #include "mail/html.h"
+#include "mail/postmark.h"
 
 namespace kleene::mail {
 namespace {
-
-constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 
 std::string with_line_feeds(std::string text) {
   std::size_t size = text.find("\r\n");
@@ -99,19 +98,13 @@ std::string Part::unicode() {
   std::string_view label = charset();
   if (label.empty() && is_html()) label = plain_parameter(std::string_view(bytes()).substr(0, 1024), "charset");
   std::string text = with_line_feeds(to_utf8(bytes(), label));
-  if (text.starts_with(utf8_mark)) text.erase(0, utf8_mark.size());
+  text.erase(0, byte_order_mark_size(text));
   return text;
 }
 
 const Text& Part::rendered() {
   if (!rendered_) rendered_ = is_html() ? render_html(unicode()) : Text{unicode()};
   return *rendered_;
-}
-
-std::size_t preamble_size(std::string_view bytes) {
-  std::string_view rest = bytes.substr(bytes.starts_with(utf8_mark) ? utf8_mark.size() : 0);
-  if (rest.starts_with("From ") && field_name(rest).empty() && ascii::contains(rest, "\n")) ascii::take_line(rest);
-  return bytes.size() - rest.size();
 }
 
 Message::Message(std::string_view bytes) : source_(bytes.substr(preamble_size(bytes))) {

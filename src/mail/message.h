@@ -58,7 +58,7 @@ class Part {
 
 class Message {
  public:
-  // The bytes must outlive this. They may start with a byte-order mark or an mbox "From " line, and end lines in CRLF.
+  // The bytes must outlive this. They may start with a byte-order mark or a postmark, and end lines in CRLF.
   explicit Message(std::string_view bytes);
   Message(const Message&) = delete;
   Message& operator=(const Message&) = delete;
@@ -90,8 +90,5 @@ class Message {
   std::vector<Part> parts_;
   std::vector<std::string> warnings_;
 };
-
-// How many bytes precede a message's first header: a byte-order mark and an mbox "From " line, if it has them.
-std::size_t preamble_size(std::string_view bytes);
 
 }  // namespace kleene::mail

@@ -5,6 +5,7 @@
 
 #include "base/ascii.h"
 #include "mail/header_block.h"
+#include "mail/postmark.h"
 
 namespace kleene::mail {
 
@@ -32,7 +33,9 @@ std::string spam_fields(const Verdict& verdict, double threshold) {
 }
 
 std::vector<std::string_view> stamp(std::string_view message, std::string_view fields) {
-  std::string_view rest = message.substr(preamble_size(message));
+  std::string_view rest = message.substr(byte_order_mark_size(message));
+  // A delivery agent takes any first "From " line for the postmark, so it stays first.
+  if (starts_with_from_line(rest) && ascii::contains(rest, "\n")) ascii::take_line(rest);
   const bool is_crlf = rest.substr(0, rest.find('\n') + 1).ends_with("\r\n");
   // An indented line at the very top would read as a part of the new fields, so they go below it.
   while (!rest.empty() && ascii::is_blank(rest[0]) && ascii::contains(rest, "\n")) ascii::take_line(rest);

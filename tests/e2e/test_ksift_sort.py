@@ -111,9 +111,17 @@ class Sort(harness.TestCase):
     def test_prose_does_not_split_a_message(self):
         self.messages = [b"Subject: one\n\nHi\n\nFrom the manual, see\nhttps://example.org/x\n\n"
                          b"From 10:30 on 4 March 2024 we are shut.\nbye\n\nFrom page 2\nhttp://example.org\n\n"
-                         b"From me to you\nNote: this\n"]
+                         b"From me to you\nNote: this\n\nFrom page 2\nNote: that\n"]
         self.ksift(*SORT, input=b"From a Mon Mar  4 09:15:00 2024\n" + self.messages[0])
         self.check_complete()
+
+    def test_a_first_line_of_prose_is_kept(self):
+        self.messages = [b"From the desk of Jane\nSubject: one\n\n>From here\n", b"From page 2\n\nHello\n"]
+        for name, content in zip("ab", self.messages):
+            self.write(name, content)
+            self.ksift(*SORT, name)
+        self.check_complete()
+        self.check(self.ksift("find", "-c", "--body", "desk of Jane|page 2", "a", "b"), "2\n")
 
     def test_its_own_copies_are_refused(self):
         self.ksift(*SORT, "box")

@@ -9,6 +9,7 @@
 #include "base/utf8.h"
 #include "fuzz/fuzz.h"
 #include "mail/addresses.h"
+#include "mail/postmark.h"
 #include "mail/scorer.h"
 #include "mail/stamp.h"
 

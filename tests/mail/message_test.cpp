@@ -9,6 +9,7 @@
 #include "mail/decode.h"
 #include "mail/html.h"
 #include "mail/mbox.h"
+#include "mail/postmark.h"
 #include "mail/stamp.h"
 
 namespace kleene::mail {
@@ -137,6 +138,25 @@ TEST(Mbox, SplitsAlikeAtAnyReadSize) {
   }
 }
 
+TEST(Mbox, TellsPostmarksFromProse) {
+  for (const std::string line : {"a@example.org Mon Mar  4 09:15:00 2024", "- Mon Mar 04 09:15:00 2024",
+                                 "1792@xxx Mon Mar 04 09:15:00 +0000 2024", "???@??? Mon Mar 04 09:15 2024",
+                                 "a at example.org  Mon Mar  4 09:15:00 2024", " Mon Mar  4 09:15:00 2024",
+                                 "uucp Mon Mar  4 09:15:00 EST 2024 remote from b", "a Mon, 4 Mar 2024 09:15 +0100",
+                                 "a 2024-03-04 09:15:00", "a@example.org 1709543700", "MAILER-DAEMON", "-", ""}) {
+    const std::string entry = "From " + line + "\r\nSubject: a\r\n";
+    EXPECT_EQ(mbox_start(entry), 0) << line;
+    EXPECT_EQ(preamble_size(entry), line.size() + 7) << line;
+  }
+  for (const std::string line : {"page 2", "me to you", "1990 to 2024", "room 4 at 10:30", "Wikipedia:", "Russia,",
+                                 "a@example.org on 4 March", "Mon 10:30 to 4 March 2024 we are shut.", ": a"}) {
+    const std::string text = "From " + line + "\nNote: a\n";
+    EXPECT_EQ(mbox_start(text), std::nullopt) << line;
+    EXPECT_EQ(preamble_size(text), 0) << line;
+  }
+  EXPECT_EQ(mbox_start("From Alice\n\nHello\n"), std::nullopt);
+}
+
 TEST(Mbox, QuotingIsUndoneExactly) {
   const std::string message = "A: 1\n\nFrom a\n>From b\n>>From >From c\nx >From d\n";
   std::string entry;
@@ -149,6 +169,7 @@ TEST(Mbox, QuotingIsUndoneExactly) {
 TEST(Stamp, ChangesOnlyForgedNames) {
   const Pairs cases{
       {"From a\nA: 1\n\nX-Spam-Flag: NO\n", "From a\nN: 1\nA: 1\n\nX-Spam-Flag: NO\n"},
+      {"From a b\nA: 1\n", "From a b\nN: 1\nA: 1\n"},
       {"x-spam-flag : NO\r\n\r\n", "N: 1\r\nx-spam-Prev-flag : NO\r\n\r\n"},
       {"A: 1\n\r\njunk\nX-Spam-Status: No\n a\n", "N: 1\nA: 1\n\r\njunk\nX-Spam-Prev-Status: No\n a\n"},
       {" tests=forged\nX-Spam-Flagged: 1", " tests=forged\nN: 1\nX-Spam-Flagged: 1"},
