@@ -6,6 +6,7 @@
 
 #include "base/unicode.h"
 #include "io/text_file.h"
+#include "syntax/perl_settings.h"
 
 namespace kleene::rules {
 namespace {
@@ -162,8 +163,11 @@ class TableParser {
     rule.syntax.dialect = syntax::Dialect::perl;
     rule.syntax.dot_all = !toggled('s');
     rule.syntax.free_spacing = toggled('x');
-    if (toggled('U')) rule.pattern.insert(0, "(?U)");
-    if (toggled('A')) rule.pattern = "^(?:" + rule.pattern + (toggled('x') ? "\n)" : ")");
+    const syntax::PerlSettings settings = syntax::read_perl_settings(rule.pattern);
+    rule.syntax.unicode = rule.syntax.ascii_classes = settings.utf;
+    if (toggled('U')) rule.pattern.insert(settings.size, "(?U)");
+    // The pattern may end inside \Q, or in a free-spacing comment.
+    if (toggled('A')) rule.pattern.insert(settings.size, "^(?:").append("\\E(?x)\n)");
     if (toggled('X')) warn("Postfix ignores the flag 'X' when it is built with PCRE2");
   }
 

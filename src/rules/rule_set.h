@@ -47,7 +47,7 @@ struct RuleSet {
 //   regexp:FILE       a Postfix table of POSIX patterns
 //   pcre:FILE         a Postfix table of PCRE patterns
 //   builtin:NAME      a table that is part of the program
-// Every rule matches bytes, as it does in Postfix and in the C locale.
+// A rule matches bytes, as it does in Postfix and in the C locale, unless it is PCRE and starts with (*UTF).
 void load_rules(const std::string& source, RuleSet& set);
 
 // The same, for a text that has been read already. `file` names it in places.

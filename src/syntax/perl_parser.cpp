@@ -2,6 +2,7 @@
 
 #include "base/unicode.h"
 #include "base/utf8.h"
+#include "syntax/perl_settings.h"
 
 namespace kleene::syntax {
 namespace {
@@ -21,6 +22,27 @@ void loosen_word_assertions(Node& node) {
 
 }  // namespace
 
+PerlSettings read_perl_settings(std::string_view pattern) {
+  PerlSettings settings;
+  while (pattern.starts_with("(*") && pattern.find(')') != std::string_view::npos) {
+    const std::string_view name = pattern.substr(2, pattern.find_first_of("=)") - 2);
+    if (name == "UCP") {
+      settings.unicode_classes = true;
+    } else if (name == "UTF" || name == "UTF8") {
+      settings.utf = true;
+    } else if (is_among(name, {"CR", "CRLF", "ANYCRLF", "ANY", "NUL", "NOTEMPTY", "NOTEMPTY_ATSTART"})) {
+      settings.need_pcre = true;
+    } else if (!is_among(name, {"LF", "BSR_ANYCRLF", "BSR_UNICODE", "NO_AUTO_POSSESS", "NO_DOTSTAR_ANCHOR", "NO_JIT",
+                                "NO_START_OPT", "LIMIT_DEPTH", "LIMIT_HEAP", "LIMIT_MATCH", "LIMIT_RECURSION"})) {
+      break;
+    }
+    const std::size_t size = pattern.find(')') + 1;
+    settings.size += size;
+    pattern.remove_prefix(size);
+  }
+  return settings;
+}
+
 Parsed parse_perl(std::string_view pattern, const Options& options, ClassCache* cache) {
   return PerlParser(pattern, options, cache).run();
 }
@@ -39,22 +61,11 @@ Parsed PerlParser::run() {
 }
 
 void PerlParser::take_leading_settings() {
-  while (sees("(*")) {
-    const std::string_view name = pattern_.substr(at_ + 2, pattern_.find_first_of("=)", at_) - at_ - 2);
-    if (name == "UCP") {
-      flags_.ascii_classes = false;
-      wholly_opaque_ = wholly_opaque_ || !flags_.unicode;
-    } else if (name == "UTF") {
-      wholly_opaque_ = wholly_opaque_ || !flags_.unicode;
-      flags_.unicode = true;
-    } else if (is_among(name, {"CR", "CRLF", "ANYCRLF", "ANY", "NUL", "NOTEMPTY", "NOTEMPTY_ATSTART"})) {
-      wholly_opaque_ = true;
-    } else if (!is_among(name, {"LF", "BSR_ANYCRLF", "BSR_UNICODE", "NO_AUTO_POSSESS", "NO_DOTSTAR_ANCHOR", "NO_JIT",
-                                "NO_START_OPT", "LIMIT_DEPTH", "LIMIT_HEAP", "LIMIT_MATCH", "LIMIT_RECURSION"})) {
-      return;
-    }
-    take_until(')', at_, missing_closer);
-  }
+  const PerlSettings settings = read_perl_settings(pattern_);
+  at_ = settings.size;
+  wholly_opaque_ = settings.need_pcre || (!flags_.unicode && (settings.utf || settings.unicode_classes));
+  if (settings.utf) flags_.unicode = true;
+  if (settings.unicode_classes) flags_.ascii_classes = false;
 }
 
 std::vector<Node> PerlParser::parse_choices(bool reset_numbers) {

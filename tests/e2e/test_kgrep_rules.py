@@ -67,6 +67,20 @@ class Tables(LogTest):
                     self.check(others, lines(*(key for key, action in answers.items() if action is None)))
                     self.assertEqual(self.postmap(f"{kind}:t", lines(*answers)), wanted)
 
+    def test_leading_settings_against_postmap(self):
+        keys = lines("é", "É", "ab", "ba", "éé", "ж")
+        for rule in [r"/(*UTF8)^.$/ one", r"/(*UTF)é/ e", r"/(*UTF8)\x{436}/A zhe", r"/(*UTF)(.+)/U lazy $1",
+                     r"/(*UTF8)(*UCP)^\w$/ word", r"/(*UTF8)\w/ ascii", r"/(*UTF8)(.)\1/A twin $1", r"/^..$/ bytes",
+                     r"/(*LIMIT_MATCH=100)a/A limit", r"/(?x)a #b/A comment", r"/\Qa/A quoted"]:
+            with self.subTest(rule=rule):
+                self.write("t", lines(rule, r"/\xc3/ byte"))
+                printed = self.divided("--which", "--rules=pcre:t", input=keys).out
+                self.assertEqual(answers_of(printed), self.postmap("pcre:t", keys))
+
+    def test_a_utf_rule_passes_over_stray_bytes(self):
+        self.write("t", lines("/(*UTF8)^.$/ one", r"/(*UTF8)(é)\1/ twin"))
+        self.check(self.divided("--rules=pcre:t", input=b"\xe9\n" + "é\néé\n".encode()), "é\néé\n")
+
     def test_random_tables_against_postmap(self):
         rng = random.Random(6)
 

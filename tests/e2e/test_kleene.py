@@ -257,6 +257,12 @@ class Lint(harness.TestCase):
         self.write("header_checks", "/^Subject: x/ REJECT\n")
         self.assertIn("put regexp: or pcre: before", self.kleene("lint", "header_checks").err)
 
+    def test_a_utf_rule_is_compared_with_rules_of_bytes(self):
+        self.write("t", "/(*UTF8)[é-ë]/i a\n/\\xc3\\xaa/i b\n/\\xea/i c\n")
+        *findings, total = self.kleene("lint", "pcre:t").out.splitlines()
+        self.assertEqual(findings, ["t:2: shadowed by t:1"])
+        self.assertIn("0 undecided", total)
+
     def test_a_bad_rule_hides_no_other(self):
         self.write("r", "a\n[\naa\n")
         result = self.kleene("lint", "r")

@@ -97,6 +97,7 @@ TEST(Parse, Perl) {
                   {R"((?n)(a)(?'b'b)\g{-1}\k{b})", R"(a(b)\1\1)"},
                   {"a++", "(?>a+)"},
                   {"(?xx)[a b] c", "[ab]c"},
+                  {"(*UTF8)(*LIMIT_MATCH=9)é", "é"},
                   {R"((*UCP)\w)", R"([\pL\pN_])"},
               });
   const Parsed reset = parse("(?|(a)|(b)(c))(?<last>d)", {.dialect = Dialect::perl});
