@@ -4,6 +4,7 @@
 #include <array>
 #include <charconv>
 
+#include "base/ascii.h"
 #include "base/hash.h"
 
 namespace kleene::search {
@@ -11,14 +12,7 @@ namespace {
 
 using LogEvent = LogEntry::Event;
 
-constexpr bool is_log_digit(char byte) { return byte >= '0' && byte <= '9'; }
-constexpr bool is_id_char(char byte) { return is_log_digit(byte) || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z'); }
-
-std::string_view leading_id(std::string_view text) {
-  std::size_t end = 0;
-  while (end < text.size() && is_id_char(text[end])) ++end;
-  return text.substr(0, end);
-}
+std::string_view leading_id(std::string_view text) { return text.substr(0, ascii::run_length(text, ascii::is_alnum)); }
 
 bool take_prefix(std::string_view& text, std::string_view prefix) {
   if (!text.starts_with(prefix)) return false;
@@ -38,7 +32,7 @@ std::uint32_t name_hash(std::string_view name) {
   return hash;
 }
 
-// TIME HOST PROGRAM[PID]: MESSAGE
+// TIME HOST PROGRAM[PID]: MESSAGE, where Solaris puts "[ID 197553 mail.info] " ahead of the message.
 class SyslogLine {
  public:
   explicit SyslogLine(std::string_view line) {
@@ -46,6 +40,7 @@ class SyslogLine {
     if (colon == std::string_view::npos) return;
     head_ = line.substr(0, colon);
     message = line.substr(colon + 2);
+    if (message.starts_with("[ID ")) message = text_after(message, "] ");
   }
 
   [[nodiscard]] std::string_view program() const { return last_word(head_); }
@@ -70,7 +65,7 @@ std::string_view take_queue_id(std::string_view& message) {
   constexpr std::size_t shortest = 5;
   const std::string_view id = leading_id(message);
   if (id.size() < shortest || !message.substr(id.size()).starts_with(": ")) return {};
-  if (std::ranges::none_of(id, is_log_digit) && id.find_first_not_of("ABCDEF") != std::string_view::npos) return {};
+  if (std::ranges::none_of(id, ascii::is_digit) && id.find_first_not_of("ABCDEF") != std::string_view::npos) return {};
   message.remove_prefix(id.size() + 2);
   return id;
 }
@@ -134,7 +129,7 @@ void read_sendmail_event(std::string_view text, LogEntry& entry) {
 // In `shape`, 9 stands for a digit, x for a letter or a digit, and anything else for itself.
 bool has_shape(std::string_view text, std::string_view shape) {
   const auto fits = [](char wanted, char byte) {
-    return wanted == '9' ? is_log_digit(byte) : wanted == 'x' ? is_id_char(byte) : wanted == byte;
+    return wanted == '9' ? ascii::is_digit(byte) : wanted == 'x' ? ascii::is_alnum(byte) : wanted == byte;
   };
   return text.size() >= shape.size() && std::equal(shape.begin(), shape.end(), text.begin(), fits);
 }

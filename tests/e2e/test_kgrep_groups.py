@@ -64,6 +64,16 @@ class Cases(LogTest):
         self.check(self.divided("--group-by=postfix", "-q", "client", "log"), "")
         self.check(self.divided("--group-by=postfix", "-c", "absent", "log"), "0\n", 1)
 
+    def test_the_message_id_of_solaris_is_passed_over(self):
+        logs = {"postfix": [arrival("AAAA01")[0], arrival("BBBB02")[0], removed("AAAA01")],
+                "sendmail": ["sendmail[1]: 423A01: from=<a@x>, nrcpts=1", "sendmail[1]: 423A02: from=<b@x>, nrcpts=1",
+                             "sendmail[1]: 423A01: to=<c@x>, mailer=local, dsn=2.0.0, stat=Sent"],
+                "exim": ["exim[1]: 1rAAAA-000001-AA <= a@x", "exim[1]: 1rAAAA-000002-AA <= b@x",
+                         "exim[1]: 1rAAAA-000001-AA Completed"]}
+        for key, log in logs.items():
+            tagged = [line.replace("]: ", "]: [ID 197553 mail.info] ", 1) for line in log]
+            self.assertEqual(self.groups(key, tagged), [[1, 3], [2]], key)
+
     def test_an_id_is_used_again(self):
         log = [*arrival("AAAA01"), removed("AAAA01"), "postfix/smtpd[1]: AAAA01: client=aborted", *arrival("AAAA01")]
         self.assertEqual(self.groups("postfix", log), [[1, 2, 3, 4], [5], [6, 7, 8]])
