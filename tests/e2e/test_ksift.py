@@ -165,6 +165,12 @@ class Score(MailCase):
         self.assertEqual(json.loads(self.score("--json").out)["rules"],
                          [{"name": "PILLS", "score": 5, "description": "Sells pills", "hits": 1}])
 
+    def test_a_tally_escapes_terminal_controls(self):
+        self.write("c1.cf", "describe PILLS \u009b2J\n")
+        out = self.score("--rules", "c1.cf", "--tally", "--json").out
+        self.assertTrue(out.isascii())
+        self.assertEqual(json.loads(out)["description"], "\u009b2J")
+
     def test_skipped_rules_are_counted_and_listed(self):
         self.write("more/a.cf", "include b.inc\nmeta M P && PILLS\nrequired_score 6\n")
         self.write("more/b.inc", "body P eval:check()\r\n".encode("utf-16"))

@@ -98,8 +98,10 @@ class RuleTally {
     for (const auto& [rule, messages, spam] : rows_) {
       if (!rule->runs() || !output.shows(*rule)) continue;
       if (output.json) {
-        add_key(text.append(open_rule_json(*rule)), "messages") += std::to_string(messages);
-        add_key(text, "spam") += std::to_string(spam) + "}\n";
+        std::string json = open_rule_json(*rule);
+        add_key(json, "messages") += std::to_string(messages);
+        add_key(json, "spam") += std::to_string(spam);
+        text += close_json(json);
       } else {
         text += std::to_string(messages) + '\t' + std::to_string(spam) + '\t' + counted_score(*rule) + '\t' +
                 rule->name + '\t' + column(rule->description) + '\n';
