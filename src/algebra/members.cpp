@@ -5,7 +5,7 @@
 #include <utility>
 #include <vector>
 
-#include "algebra/spelling.h"
+#include "algebra/readability.h"
 #include "base/utf8.h"
 
 namespace kleene::algebra {

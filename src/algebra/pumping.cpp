@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "algebra/construction.h"
-#include "algebra/spelling.h"
+#include "algebra/readability.h"
 #include "automata/set_interner.h"
 #include "base/utf8.h"
 

@@ -7,7 +7,7 @@
 #include "algebra/construction.h"
 #include "algebra/operations.h"
 #include "algebra/product.h"
-#include "algebra/spelling.h"
+#include "algebra/readability.h"
 #include "base/utf8.h"
 
 namespace kleene::algebra {

@@ -4,8 +4,8 @@
 #include <array>
 #include <charconv>
 #include <cstdio>
-#include <utility>
 
+#include "algebra/readability.h"
 #include "algebra/source_text.h"
 #include "base/unicode.h"
 #include "base/utf8.h"
@@ -15,13 +15,6 @@ namespace kleene::algebra {
 namespace {
 
 CharSet unicode_class(std::string_view name) { return unicode::property(name).value_or(CharSet()); }
-
-const CharSet& visible_chars() {
-  // The Hangul fillers are letters that show nothing.
-  static const CharSet visible = (unicode_class("L") | unicode_class("N") | unicode_class("P") | unicode_class("S")) -
-                                 CharSet({{0x115F, 0x1160}, {0x3164, 0x3164}, {0xFFA0, 0xFFA0}});
-  return visible;
-}
 
 void append_hex(std::string& out, const char* format, char32_t value) {
   std::array<char, 16> digits{};
@@ -113,11 +106,6 @@ char32_t take_hex_escape(std::string_view& text) {
     reject("a \\x escape does not give a character");
   }
   return value;
-}
-
-std::size_t display_width(std::string_view text) {
-  return static_cast<std::size_t>(
-      std::count_if(text.begin(), text.end(), [](unsigned char byte) { return !utf8::is_continuation(byte); }));
 }
 
 }  // namespace
@@ -228,61 +216,10 @@ bool is_empty_set_sign(std::string_view text) {
   return text == "∅" || text == "Ø" || text == "ø" || text == "φ" || text == "ϕ" || text == "Φ" || text == "{}";
 }
 
-const std::vector<CharSet>& readability_tiers() {
-  static const std::vector<CharSet> tiers = [] {
-    std::vector<CharSet> made;
-    CharSet rest = CharSet::all_chars();
-    for (const CharSet& tier : {CharSet::between('a', 'z'), CharSet::between('0', '9'), CharSet::between('A', 'Z'),
-                                CharSet::between('!', '~'), CharSet::of(' '), visible_chars(),
-                                CharSet({{'\t', '\n'}, {'\r', '\r'}}), CharSet::all_chars()}) {
-      made.push_back(tier & rest);
-      rest = rest - tier;
-    }
-    return made;
-  }();
-  return tiers;
-}
-
-char32_t most_readable(const CharSet& set) {
-  if (set.count() == 1) return set.ranges()[0].first;
-  for (const CharSet& tier : readability_tiers()) {
-    const CharSet common = tier & set;
-    if (!common.empty()) return common.ranges()[0].first;
-  }
-  return set.ranges()[0].first;
-}
-
-std::uint32_t readability_rank(char32_t letter) {
-  const auto& tiers = readability_tiers();
-  const auto tier = std::find_if(tiers.begin(), tiers.end(), [&](const CharSet& set) { return set.contains(letter); });
-  return static_cast<std::uint32_t>(tier - tiers.begin()) << 24 | letter;
-}
-
 std::string letter_name(std::size_t number) {
   std::string name;
   for (++number; number > 0; number = (number - 1) / 26) name.insert(0, 1, static_cast<char>('A' + (number - 1) % 26));
   return name;
-}
-
-std::string align_columns(const std::vector<std::vector<std::string>>& rows) {
-  constexpr std::size_t max_padded_width = 60;  // one huge cell must not widen every row
-  std::vector<std::size_t> widths;
-  for (const auto& row : rows) {
-    widths.resize(std::max(widths.size(), row.size()));
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      widths[i] = std::max(widths[i], std::min(display_width(row[i]), max_padded_width));
-    }
-  }
-  std::string out;
-  for (const auto& row : rows) {
-    std::size_t padding = 0;
-    for (std::size_t i = 0; i < row.size(); ++i) {
-      if (!row[i].empty()) out.append(std::exchange(padding, 0), ' ').append(row[i]);
-      padding += 2 + widths[i] - std::min(display_width(row[i]), widths[i]);
-    }
-    out += '\n';
-  }
-  return out;
 }
 
 }  // namespace kleene::algebra

@@ -5,7 +5,6 @@
 #include <cstddef>
 #include <string>
 #include <string_view>
-#include <vector>
 
 #include "base/char_set.h"
 
@@ -28,15 +27,6 @@ std::size_t class_length(std::string_view text);
 bool is_epsilon_sign(std::string_view text);
 bool is_empty_set_sign(std::string_view text);
 
-// The member that reads best in an example, and its rank among all characters, the best being the least.
-char32_t most_readable(const CharSet& set);
-std::uint32_t readability_rank(char32_t letter);
-// All characters, in tiers of falling readability.
-const std::vector<CharSet>& readability_tiers();
-
 // A, B, ... Z, AA, AB ...
 std::string letter_name(std::size_t number);
-// Lines whose cells are aligned in columns.
-std::string align_columns(const std::vector<std::vector<std::string>>& rows);
-
 }  // namespace kleene::algebra

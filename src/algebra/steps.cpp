@@ -4,6 +4,7 @@
 #include <optional>
 #include <utility>
 
+#include "algebra/readability.h"
 #include "algebra/spelling.h"
 #include "algebra/table.h"
 #include "automata/set_interner.h"
@@ -12,7 +13,6 @@
 namespace kleene::algebra {
 namespace {
 
-using TextRows = std::vector<std::vector<std::string>>;
 // For each pair of states, a shortest string that just one of them accepts.
 using Distinctions = std::vector<std::vector<std::optional<std::string>>>;
 

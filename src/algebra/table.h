@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "algebra/automaton.h"
+#include "algebra/columns.h"
 
 namespace kleene::algebra {
 
@@ -18,7 +19,7 @@ Automaton read_table(std::string_view text, const std::string& file);
 std::string write_table(const Automaton& automaton);
 
 // The cells that write_table aligns: the heading, then a row for each state.
-std::vector<std::vector<std::string>> table_rows(const Automaton& automaton);
+TextRows table_rows(const Automaton& automaton);
 // A state's name or an output: bare if it is a plain word, and quoted otherwise.
 std::string spell_word(const std::string& word);
 

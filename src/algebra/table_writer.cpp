@@ -28,13 +28,13 @@ std::string spell_word(const std::string& word) {
                                                                                                     : quote(word);
 }
 
-std::vector<std::vector<std::string>> table_rows(const Automaton& automaton) {
+TextRows table_rows(const Automaton& automaton) {
   const Automaton merged = with_merged_edges(automaton);
   std::vector<CharSet> columns = label_classes(merged);
   if (std::any_of(merged.edges.begin(), merged.edges.end(), [](const auto& edge) { return edge.is_epsilon(); })) {
     columns.insert(columns.begin(), CharSet());
   }
-  std::vector<std::vector<std::string>> rows{{"state"}};
+  TextRows rows{{"state"}};
   for (const CharSet& column : columns) rows[0].push_back(spell_label(column, U"|│║\"{"));
   const bool as_sets = !is_deterministic(merged);
   const Stepper stepper(merged);

@@ -1,8 +1,8 @@
 // The commands that write a language in another form: show, regex, simplify and grammar.
+#include "algebra/columns.h"
 #include "algebra/construction.h"
 #include "algebra/grammar.h"
 #include "algebra/simplify.h"
-#include "algebra/spelling.h"
 #include "algebra/steps.h"
 #include "algebra/table.h"
 #include "cli/kleene/commands.h"

@@ -1,6 +1,7 @@
 // kleene keywords: shows the Aho-Corasick machine that kgrep builds for a list of words.
 #include <vector>
 
+#include "algebra/columns.h"
 #include "algebra/spelling.h"
 #include "base/utf8.h"
 #include "cli/kleene/commands.h"
@@ -60,7 +61,7 @@ std::string joined_words(const std::vector<std::string>& words, const Spell& spe
 
 std::string keyword_table(const KeywordMachine& machine) {
   const algebra::Stepper stepper(machine.trie);
-  std::vector<std::vector<std::string>> rows{{"state", "prefix", "goto", "failure", "output"}};
+  algebra::TextRows rows{{"state", "prefix", "goto", "failure", "output"}};
   for (StateId state = 0; state < machine.prefixes.size(); ++state) {
     std::string moves;
     for (const auto* edge : stepper.edges_from(state)) {

@@ -1,6 +1,7 @@
 // The commands about single strings: examples, trace and pump.
 #include <unordered_set>
 
+#include "algebra/columns.h"
 #include "algebra/construction.h"
 #include "algebra/members.h"
 #include "algebra/spelling.h"
@@ -66,7 +67,7 @@ int run_trace(const CommandLine& line) {
     return shows_sets || states.empty() ? algebra::spell_states(automaton, states)
                                         : algebra::spell_word(automaton.name_of(states[0]));
   };
-  std::vector<std::vector<std::string>> rows{{"step", "read", "state"}, {"0", "", spell()}};
+  algebra::TextRows rows{{"step", "read", "state"}, {"0", "", spell()}};
   std::size_t step = 0;
   for (; step < letters.size() && !states.empty(); ++step) {
     states = stepper.step(states, letters[step]);
