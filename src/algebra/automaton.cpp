@@ -27,14 +27,6 @@ std::vector<bool> reachable_from(const Automaton& automaton, StateSet pending, b
   return reached;
 }
 
-StateSet accepting_states(const Automaton& automaton) {
-  StateSet found;
-  for (StateId state = 0; state < automaton.states.size(); ++state) {
-    if (automaton.states[state].accepting) found.push_back(state);
-  }
-  return found;
-}
-
 // The start is kept in any case, but its edges only if it is marked.
 Automaton with_only(const Automaton& automaton, const std::vector<bool>& kept) {
   Automaton result;
@@ -149,6 +141,12 @@ std::u32string letters_of(std::string_view text) {
   return letters;
 }
 
+std::string text_of(std::u32string_view letters) {
+  std::string text;
+  for (const char32_t letter : letters) utf8::append(text, letter);
+  return text;
+}
+
 std::vector<CharSet> classes_of(std::string_view text) {
   std::vector<CharSet> classes;
   for (const char32_t letter : letters_of(text)) classes.push_back(CharSet::of(letter));
@@ -174,6 +172,14 @@ std::vector<CharSet> label_classes(const Automaton& automaton) {
   std::sort(classes.begin(), classes.end(),
             [](const CharSet& left, const CharSet& right) { return left.ranges()[0].first < right.ranges()[0].first; });
   return classes;
+}
+
+StateSet accepting_states(const Automaton& automaton) {
+  StateSet found;
+  for (StateId state = 0; state < automaton.states.size(); ++state) {
+    if (automaton.states[state].accepting) found.push_back(state);
+  }
+  return found;
 }
 
 bool is_deterministic(const Automaton& automaton) {

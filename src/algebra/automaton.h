@@ -72,8 +72,10 @@ class Stepper {
 // Throws an Error of kind syntax unless the text is UTF-8.
 std::u32string letters_of(std::string_view text);
 std::vector<CharSet> classes_of(std::string_view text);
+std::string text_of(std::u32string_view letters);
 // The fewest disjoint classes of which every label is a union, in the order of their first members.
 std::vector<CharSet> label_classes(const Automaton& automaton);
+StateSet accepting_states(const Automaton& automaton);
 bool is_deterministic(const Automaton& automaton);
 
 // These keep the language. Edges with the same ends and output become one.

@@ -1,5 +1,4 @@
-// From a pattern to an automaton that accepts the same whole strings. Past the budget, each throws an Error of kind
-// limit.
+// From a pattern to an automaton of the same whole strings. Past the budget, each throws an Error of kind limit.
 #pragma once
 
 #include "algebra/automaton.h"

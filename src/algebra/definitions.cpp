@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "algebra/source_text.h"
-#include "base/unicode.h"
+#include "base/ascii.h"
 #include "kleene/error.h"
 
 namespace kleene::algebra {
@@ -12,8 +12,7 @@ std::pair<std::string_view, std::string_view> split_assignment(std::string_view 
   const std::size_t equals = assignment.find('=');
   if (equals == std::string_view::npos) reject("expected NAME=PATTERN");
   const std::string_view name = trim_blanks(assignment.substr(0, equals));
-  const auto is_word = [](unsigned char byte) { return unicode::is_ascii_word(byte); };
-  if (name.empty() || (name[0] >= '0' && name[0] <= '9') || !std::all_of(name.begin(), name.end(), is_word)) {
+  if (name.empty() || ascii::is_digit(name[0]) || !std::ranges::all_of(name, ascii::is_word)) {
     reject("a name has only ASCII letters, digits and _, and does not start with a digit");
   }
   const std::string_view pattern = assignment.substr(equals + 1);

@@ -14,11 +14,9 @@ namespace {
 // For each length, the states from which a string of just that length is accepted.
 class Finishers {
  public:
-  Finishers(const Automaton& dfa, const Options& options) : options_(options), sources_(dfa.states.size()), levels_(1) {
+  Finishers(const Automaton& dfa, const Options& options)
+      : options_(options), sources_(dfa.states.size()), levels_{accepting_states(dfa)} {
     for (const auto& edge : dfa.edges) sources_[edge.to].push_back(edge.from);
-    for (StateId state = 0; state < dfa.states.size(); ++state) {
-      if (dfa.states[state].accepting) levels_[0].push_back(state);
-    }
   }
 
   // False if no string this long or longer is accepted from anywhere.
@@ -50,12 +48,6 @@ class Finishers {
   std::vector<StateSet> levels_;
   std::size_t work_ = 0;
 };
-
-std::string text_of(const std::u32string& letters) {
-  std::string text;
-  for (const char32_t letter : letters) utf8::append(text, letter);
-  return text;
-}
 
 class Lister {
  public:

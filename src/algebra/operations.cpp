@@ -6,7 +6,6 @@
 #include <utility>
 
 #include "algebra/construction.h"
-#include "base/utf8.h"
 
 namespace kleene::algebra {
 namespace {
@@ -24,9 +23,9 @@ void reverse_in_place(Node& node, const Options& options) {
   if (node.kind == Node::Kind::graph) node = tree_of(reversed(automaton_of(*node.graph)), options);
   if (node.kind == Node::Kind::concat) std::reverse(node.children.begin(), node.children.end());
   if (node.kind == Node::Kind::literal) {
-    const std::u32string letters = letters_of(node.text);
-    node.text.clear();
-    std::for_each(letters.rbegin(), letters.rend(), [&](char32_t letter) { utf8::append(node.text, letter); });
+    std::u32string letters = letters_of(node.text);
+    std::reverse(letters.begin(), letters.end());
+    node.text = text_of(letters);
   }
   for (Node& child : node.children) reverse_in_place(child, options);
 }

@@ -10,7 +10,6 @@
 #include "algebra/construction.h"
 #include "algebra/readability.h"
 #include "automata/set_interner.h"
-#include "base/utf8.h"
 
 namespace kleene::algebra {
 namespace {
@@ -143,7 +142,7 @@ class FamilySearch {
       const StateSet orbit = orbit_of(pairs[i], pairs);
       if (orbit.empty()) continue;
       if (const auto ending = common_ending(orbit, bound_ - length)) {
-        best_ = {spelled(prefixes_.string(prefix)), spelled(maps.string(map)), spelled(*ending)};
+        best_ = {text_of(prefixes_.string(prefix)), text_of(maps.string(map)), text_of(*ending)};
         bound_ = length + ending->size();
       }
     }
@@ -169,12 +168,6 @@ class FamilySearch {
       }
     }
     return std::nullopt;
-  }
-
-  static std::string spelled(const std::u32string& letters) {
-    std::string text;
-    for (const char32_t letter : letters) utf8::append(text, letter);
-    return text;
   }
 
   const Automaton& dfa_;

@@ -8,7 +8,6 @@
 #include "algebra/operations.h"
 #include "algebra/product.h"
 #include "algebra/readability.h"
-#include "base/utf8.h"
 
 namespace kleene::algebra {
 namespace {
@@ -21,15 +20,7 @@ struct Arrival {
 };
 
 std::string spell_letters(const std::u32string& letters, bool unicode) {
-  std::string text;
-  for (const char32_t letter : letters) {
-    if (unicode) {
-      utf8::append(text, letter);
-    } else {
-      text.push_back(static_cast<char>(letter));
-    }
-  }
-  return text;
+  return unicode ? text_of(letters) : std::string(letters.begin(), letters.end());
 }
 
 std::u32string letters_back_from(const std::vector<Arrival>& arrivals, StateId state) {

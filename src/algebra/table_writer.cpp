@@ -3,7 +3,7 @@
 #include "algebra/source_text.h"
 #include "algebra/spelling.h"
 #include "algebra/table.h"
-#include "base/unicode.h"
+#include "base/ascii.h"
 
 namespace kleene::algebra {
 namespace {
@@ -23,9 +23,7 @@ std::string spell_cell(const Automaton& automaton, const std::vector<const Autom
 }  // namespace
 
 std::string spell_word(const std::string& word) {
-  const auto is_plain = [](unsigned char byte) { return unicode::is_ascii_word(byte); };
-  return !word.empty() && std::all_of(word.begin(), word.end(), is_plain) && !is_epsilon_sign(word) ? word
-                                                                                                    : quote(word);
+  return !word.empty() && std::ranges::all_of(word, ascii::is_word) && !is_epsilon_sign(word) ? word : quote(word);
 }
 
 TextRows table_rows(const Automaton& automaton) {

@@ -1,6 +1,6 @@
 // Regular expressions as shared terms, for building and rewriting them. Equal terms have one number, and each
-// constructor applies the identities that need no automaton: ∅x = ∅, x|x = x, xx* = x+, (x*|y)* = (x|y)*, xy|xz =
-// x(y|z).
+// constructor applies the identities that need no automaton:
+//   ∅x = ∅    x|x = x    xx* = x+    (x*|y)* = (x|y)*    xy|xz = x(y|z)
 #pragma once
 
 #include <cstddef>

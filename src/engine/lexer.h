@@ -1,6 +1,5 @@
 // A tokenizer's rules, compiled to one minimized DFA. At each place the longest match wins, and of equally long ones
-// the first rule's; an empty match never does. A Lexer is immutable, and threads share it, each with a Scanner of its
-// own.
+// the first rule's; an empty match never does. A Lexer is immutable: threads share it, each with its own Scanner.
 #pragma once
 
 #include <cstddef>

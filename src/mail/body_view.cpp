@@ -60,7 +60,7 @@ std::string rule_body(Message& message) {
     const std::string& rendered = part.rendered().text;
     text.append(rendered, 0, soft_cut(rendered, 50'000, 1025, "\n "));
   }
-  std::string body = decode_header(message.header().value_of("Subject").substr(0, 8192)) + '\n';
+  std::string body = decode_header(message.header().value_of("Subject").substr(0, max_header_value)) + '\n';
   body.reserve(body.size() + text.size());
   append_squeezed(body, text);
   return body;

@@ -15,8 +15,6 @@
 namespace kleene::mail {
 namespace {
 
-using GlibString = std::unique_ptr<char, decltype(&g_free)>;
-
 void start_gmime() {
   static std::once_flag once;
   std::call_once(once, g_mime_init);
@@ -268,11 +266,6 @@ std::optional<std::int64_t> parse_date(std::string_view value) {
   const std::int64_t seconds = g_date_time_to_unix(date);
   g_date_time_unref(date);
   return seconds;
-}
-
-std::string sha256(std::string_view bytes) {
-  const auto* data = reinterpret_cast<const guchar*>(bytes.empty() ? "" : bytes.data());
-  return GlibString(g_compute_checksum_for_data(G_CHECKSUM_SHA256, data, bytes.size()), g_free).get();
 }
 
 }  // namespace kleene::mail

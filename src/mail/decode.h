@@ -29,7 +29,4 @@ std::string decode_parameter(std::string_view value, const char* name);
 // Seconds since 1970 for the value of a Date header.
 std::optional<std::int64_t> parse_date(std::string_view value);
 
-// 64 hexadecimal digits.
-std::string sha256(std::string_view bytes);
-
 }  // namespace kleene::mail

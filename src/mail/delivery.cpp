@@ -1,6 +1,7 @@
 #include "mail/delivery.h"
 
 #include <fcntl.h>
+#include <glib.h>
 #include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -8,10 +9,10 @@
 #include <cerrno>
 #include <cstdio>
 #include <ctime>
+#include <memory>
 #include <utility>
 
 #include "kleene/error.h"
-#include "mail/decode.h"
 #include "mail/postmark.h"
 #include "walk/walker.h"
 
@@ -31,6 +32,14 @@ std::string_view delivery_key(std::string_view name) {
   const std::size_t start = name.find('.') + 1;
   const std::size_t end = name.find(delivery_suffix, start);
   return end == std::string_view::npos ? std::string_view() : name.substr(start, end - start);
+}
+
+// 64 hexadecimal digits.
+std::string sha256(std::string_view bytes) {
+  const auto* data = reinterpret_cast<const guchar*>(bytes.empty() ? "" : bytes.data());
+  const std::unique_ptr<char, decltype(&g_free)> digits(
+      g_compute_checksum_for_data(G_CHECKSUM_SHA256, data, bytes.size()), g_free);
+  return digits.get();
 }
 
 void sync_folder(const std::string& path) {

@@ -1,10 +1,14 @@
 // Cuts the header off a message or a MIME part, however badly it was written. Nothing is copied or decoded.
 #pragma once
 
+#include <cstddef>
 #include <string_view>
 #include <vector>
 
 namespace kleene::mail {
+
+// Spam rules see no more than this of a field's value, as in SpamAssassin.
+inline constexpr std::size_t max_header_value = 8192;
 
 struct Field {
   std::string_view name;

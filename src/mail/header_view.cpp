@@ -14,7 +14,6 @@ namespace {
 
 using rules::HeaderSelector;
 
-constexpr std::size_t max_header_value = 8192;
 constexpr std::size_t max_header_total = 65536;
 
 // Encoded words mean nothing in the structured headers, so there they are left for rules to see.
@@ -56,7 +55,6 @@ std::vector<std::string> extracted(const std::vector<std::string>& values, const
 
 // The first host name in the text, those of mail addresses before others.
 std::string_view find_host(std::string_view text, const DomainSuffixes& suffixes) {
-  const auto is_host_char = [](char c) { return ascii::is_word(c) || c == '.' || c == '-'; };
   for (std::string_view rest : {text.substr(text.rfind('@') + 1), text}) {
     while (!rest.empty()) {
       const std::string_view word = rest.substr(0, ascii::run_length(rest, is_host_char));

@@ -1,5 +1,4 @@
-// The texts that SpamAssassin's `uri` rules see: each link of a message, both as written and with its disguises
-// removed.
+// The texts that SpamAssassin's `uri` rules see: each link of a message, as written and without its disguises.
 #pragma once
 
 #include <span>

@@ -38,7 +38,6 @@ std::size_t address_size(std::string_view text) {
 
 // Whether all the text is a host name, then perhaps a port and a path.
 bool is_bare_host(std::string_view text, const DomainSuffixes& suffixes) {
-  const auto is_host_char = [](char c) { return ascii::is_word(c) || c == '.' || c == '-'; };
   std::string_view host = text.substr(0, ascii::run_length(text.substr(0, 300), is_host_char));
   text.remove_prefix(host.size());
   if (host.ends_with('.')) host.remove_suffix(1);

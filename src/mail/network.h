@@ -9,11 +9,14 @@
 #include <string_view>
 #include <unordered_set>
 
+#include "base/ascii.h"
+
 namespace kleene::mail {
 
 // As "com" and "co.uk". A rule set that lists none accepts any top-level domain of letters.
 using DomainSuffixes = std::unordered_set<std::string>;
 
+constexpr bool is_host_char(char c) { return ascii::is_word(c) || c == '.' || c == '-'; }
 // Two or more well-formed labels.
 bool is_host_name(std::string_view host);
 bool has_known_suffix(std::string_view host, const DomainSuffixes& suffixes);

@@ -163,10 +163,9 @@ std::string Relay::summary() const {
 }
 
 Route trace_route(const HeaderBlock& header, const rules::SpamRuleSet& settings) {
-  constexpr std::size_t max_value_size = 8192;
   RouteTracer tracer(settings);
   for (const Field& field : header.fields) {
-    if (ascii::equals_caseless(field.name, "Received")) tracer.add_header(field.value.substr(0, max_value_size));
+    if (ascii::equals_caseless(field.name, "Received")) tracer.add_header(field.value.substr(0, max_header_value));
   }
   for (const std::string& name : settings.originating_ip_headers) {
     const std::string_view ip = find_ip(header.value_of(name));

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <charconv>
 
-#include "base/unicode.h"
+#include "base/ascii.h"
 #include "engine/matcher.h"
 #include "kleene/error.h"
 
@@ -22,10 +22,8 @@ std::string_view take_group_name(std::string_view& rest) {
     rest.remove_prefix(end + 1);
     return name;
   }
-  std::size_t end = 0;
-  while (end < rest.size() && unicode::is_ascii_word(static_cast<unsigned char>(rest[end]))) ++end;
-  const std::string_view name = rest.substr(0, end);
-  rest.remove_prefix(end);
+  const std::string_view name = rest.substr(0, ascii::run_length(rest, ascii::is_word));
+  rest.remove_prefix(name.size());
   return name;
 }
 

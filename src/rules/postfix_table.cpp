@@ -4,30 +4,16 @@
 #include <utility>
 #include <vector>
 
-#include "base/unicode.h"
+#include "base/ascii.h"
 #include "io/text_file.h"
 #include "syntax/perl_settings.h"
 
 namespace kleene::rules {
 namespace {
 
-constexpr std::string_view table_blanks = " \t\r\n\v\f";
-
-bool is_table_blank(char byte) { return table_blanks.find(byte) != std::string_view::npos; }
-bool is_letter_or_digit(char byte) { return byte != '_' && unicode::is_ascii_word(static_cast<unsigned char>(byte)); }
-
-void skip_table_blanks(std::string_view& text) {
-  text.remove_prefix(std::min(text.find_first_not_of(table_blanks), text.size()));
-}
-
 // Takes a keyword, in any case, off the front of `text`.
 bool take_table_keyword(std::string_view& text, std::string_view keyword) {
-  if (text.size() < keyword.size() || (text.size() > keyword.size() && is_letter_or_digit(text[keyword.size()]))) {
-    return false;
-  }
-  if (!std::equal(keyword.begin(), keyword.end(), text.begin(), [](char a, char b) { return a == (b | 0x20); })) {
-    return false;
-  }
+  if (!ascii::equals_caseless(text.substr(0, ascii::run_length(text, ascii::is_alnum)), keyword)) return false;
   text.remove_prefix(keyword.size());
   return true;
 }
@@ -42,8 +28,8 @@ class TableParser {
     std::size_t number = 0;
     for (const std::string_view line : io::split_lines(text)) {
       ++number;
-      const std::size_t first = line.find_first_not_of(table_blanks);
-      if (first == std::string_view::npos || line[first] == '#') continue;
+      const std::size_t first = ascii::run_length(line, ascii::is_space);
+      if (first == line.size() || line[first] == '#') continue;
       if (first == 0 || statement.empty()) {
         add_statement(statement);
         statement.clear();
@@ -73,10 +59,10 @@ class TableParser {
 
   void add_statement(std::string_view statement) {
     if (statement.empty()) return;
-    written_ = statement = statement.substr(0, statement.find_last_not_of(table_blanks) + 1);
+    written_ = statement = ascii::trim_end(statement);
     try {
-      if (is_table_blank(statement.front())) fail("an indented line continues a rule, and none comes before it");
-      if (!is_letter_or_digit(statement.front())) return add_rule(statement);
+      if (ascii::is_space(statement.front())) fail("an indented line continues a rule, and none comes before it");
+      if (!ascii::is_alnum(statement.front())) return add_rule(statement);
       if (take_table_keyword(statement, "if")) return open_condition(statement);
       if (take_table_keyword(statement, "endif")) return close_condition(statement);
       fail("expected /pattern/, 'if' or 'endif'");
@@ -102,7 +88,7 @@ class TableParser {
   }
 
   void ignore_rest(std::string_view rest, const std::string& keyword) {
-    skip_table_blanks(rest);
+    rest = ascii::trim_start(rest);
     if (rest.empty()) return;
     warn("Postfix ignores the text after '" + keyword +
          "', and an indented line counts as such text: " + std::string(rest));
@@ -112,7 +98,7 @@ class TableParser {
     Rule rule = take_pattern(rest);
     std::optional<Rule> exception;  // the second half of /pattern/!/exception/
     if (rest.starts_with('!')) exception = take_pattern(rest);
-    skip_table_blanks(rest);
+    rest = ascii::trim_start(rest);
     if (rest.empty()) warn("the rule has no action");
     rule.action.emplace(rest);
     if (rule.negated && rule.action->highest_group() > 0) fail("a negated pattern has no groups for its action to use");
@@ -128,7 +114,7 @@ class TableParser {
   Rule take_pattern(std::string_view& rest) {
     Rule rule{.file = file_, .line = line_, .pattern = {}, .guard = guard(), .table = table_};
     rule.written = written_;
-    for (; !rest.empty() && (rest.front() == '!' || is_table_blank(rest.front())); rest.remove_prefix(1)) {
+    for (; !rest.empty() && (rest.front() == '!' || ascii::is_space(rest.front())); rest.remove_prefix(1)) {
       if (rest.front() == '!') rule.negated = !rule.negated;
     }
     if (rest.empty()) fail("expected /pattern/");
@@ -141,7 +127,7 @@ class TableParser {
     rest.remove_prefix(end + 1);
 
     std::size_t flags = 0;
-    while (flags < rest.size() && !is_table_blank(rest[flags]) && (is_pcre_ || rest[flags] != '!')) ++flags;
+    while (flags < rest.size() && !ascii::is_space(rest[flags]) && (is_pcre_ || rest[flags] != '!')) ++flags;
     apply_flags(rest.substr(0, flags), rule);
     rest.remove_prefix(flags);
     return rule;

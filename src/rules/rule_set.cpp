@@ -1,17 +1,16 @@
 #include "rules/rule_set.h"
 
-#include <dirent.h>
 #include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <memory>
 #include <system_error>
 #include <utility>
 
 #include "io/text_file.h"
 #include "rules/builtin_tables.h"
+#include "rules/folder.h"
 #include "rules/postfix_table.h"
 
 namespace kleene::rules {
@@ -66,9 +65,10 @@ class RuleLoader {
   void load_folder(const std::string& path, const struct stat& status) {
     const std::pair identity(status.st_dev, status.st_ino);
     if (std::ranges::find(ancestors_, identity) != ancestors_.end()) return skip(path, "it links to a folder above it");
+    const auto entries = list_folder(path);
+    if (!entries) return report_errno(path);
     ancestors_.push_back(identity);
-    for (const std::string& name : sorted_names(path)) {
-      const std::string child = path.ends_with('/') ? path + name : std::string(path).append("/").append(name);
+    for (const auto& [name, child] : *entries) {
       if (is_leftover(name)) {
         skip(child, "its name marks it as hidden or as a backup");
       } else {
@@ -76,22 +76,6 @@ class RuleLoader {
       }
     }
     ancestors_.pop_back();
-  }
-
-  std::vector<std::string> sorted_names(const std::string& path) {
-    std::vector<std::string> names;
-    const std::unique_ptr<DIR, int (*)(DIR*)> folder(::opendir(path.c_str()), ::closedir);
-    if (!folder) {
-      report_errno(path);
-      return names;
-    }
-    for (errno = 0; const dirent* entry = ::readdir(folder.get()); errno = 0) {
-      const std::string_view name = entry->d_name;
-      if (name != "." && name != "..") names.emplace_back(name);
-    }
-    if (errno != 0) report_errno(path);
-    std::ranges::sort(names);
-    return names;
   }
 
   RuleSet& set_;

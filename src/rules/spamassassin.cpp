@@ -1,16 +1,14 @@
 #include "rules/spamassassin.h"
 
-#include <dirent.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
-#include <memory>
 #include <utility>
 
 #include "base/ascii.h"
 #include "io/text_file.h"
+#include "rules/folder.h"
 #include "rules/spamassassin_definition.h"
 #include "rules/spamassassin_draft.h"
 #include "rules/spamassassin_environment.h"
@@ -56,16 +54,13 @@ double parse_spam_score(std::string_view text) {
 
 // Nothing if the path is not a folder.
 std::optional<std::vector<std::string>> spam_files_in(const std::string& path) {
-  const std::unique_ptr<DIR, int (*)(DIR*)> folder(opendir(path.c_str()), closedir);
-  if (!folder) return std::nullopt;
+  const auto entries = list_folder(path);
+  if (!entries) return std::nullopt;
   std::vector<std::string> files;
-  while (const dirent* entry = readdir(folder.get())) {
-    const std::string name = entry->d_name;
-    if (name.starts_with('.') || (!name.ends_with(".cf") && !name.ends_with(".pre"))) continue;
-    files.push_back((path.ends_with('/') ? path : path + '/') + name);
+  for (const auto& [name, file] : *entries) {
+    if (!name.starts_with('.') && (name.ends_with(".cf") || name.ends_with(".pre"))) files.push_back(file);
   }
   if (files.empty()) throw Error(Error::Kind::io, path + ": no .cf file in this folder");
-  std::ranges::sort(files);
   std::stable_partition(files.begin(), files.end(), [](const std::string& file) { return file.ends_with(".pre"); });
   return files;
 }

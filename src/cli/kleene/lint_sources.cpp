@@ -1,9 +1,6 @@
 #include "cli/kleene/lint_sources.h"
 
-#include <dirent.h>
-
 #include <algorithm>
-#include <memory>
 #include <tuple>
 #include <utility>
 
@@ -11,6 +8,7 @@
 #include "base/ascii.h"
 #include "cli/sorting_file.h"
 #include "io/text_file.h"
+#include "rules/folder.h"
 #include "rules/rule_set.h"
 #include "rules/spamassassin.h"
 
@@ -23,12 +21,9 @@ using algebra::LintRule;
 enum SharedList : std::size_t { logcheck_list, pattern_list, spam_list, first_own_list };
 
 bool holds_spam_rules(const std::string& path) {
-  const std::unique_ptr<DIR, int (*)(DIR*)> folder(::opendir(path.c_str()), ::closedir);
-  if (!folder) return path.ends_with(".cf");
-  while (const dirent* entry = ::readdir(folder.get())) {
-    if (std::string_view(entry->d_name).ends_with(".cf")) return true;
-  }
-  return false;
+  const auto entries = rules::list_folder(path);
+  if (!entries) return path.ends_with(".cf");
+  return std::ranges::any_of(*entries, [](const rules::FolderEntry& entry) { return entry.name.ends_with(".cf"); });
 }
 
 bool looks_like_table(const rules::RuleSet& set) {

@@ -24,8 +24,8 @@ struct Presentation {
 // --as, and --format.
 extern const Section form_flags, format_flags;
 
-// The ε-NFA is the file's automaton, or the pattern's by Thompson's construction. Without a form, as
-// Workspace::automaton.
+// The ε-NFA is the file's automaton, or the pattern's by Thompson's construction.
+// Without a form, this gives what Workspace::automaton does.
 algebra::Automaton automaton_as(std::optional<Form> form, std::string_view operand, const Workspace& workspace);
 algebra::Automaton automaton_as(Form form, const syntax::Node& language, const algebra::Options& options);
 

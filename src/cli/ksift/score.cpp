@@ -135,7 +135,7 @@ int run_score(const CommandLine& line) {
     write_stdout(list_skipped_rules(book.set()));
     return has_bad_rules ? 2 : 0;
   }
-  count_skipped_rules(book.set());
+  warn_of_skipped_rules(book.set());
 
   const auto make_examiner = [&] {
     return [&, scorer = mail::Scorer(book)](const mail::StoredMessage& stored, mail::Message& message,

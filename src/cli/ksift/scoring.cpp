@@ -35,13 +35,13 @@ mail::RuleBook Scoring::load(const mail::RuleBook::Options& options) const {
       complain(program_name, "and " + std::to_string(faults->size() - max_shown) + " more");
   }
   if (std::ranges::none_of(book.set().rules, &rules::SpamRule::runs)) {
-    count_skipped_rules(book.set());
+    warn_of_skipped_rules(book.set());
     throw Error(Error::Kind::syntax, paths.back() + ": no rule here can run");
   }
   return book;
 }
 
-void count_skipped_rules(const rules::SpamRuleSet& set) {
+void warn_of_skipped_rules(const rules::SpamRuleSet& set) {
   const auto count = [&](Skip skip) { return std::ranges::count(set.rules, skip, &rules::SpamRule::skip); };
   const auto skipped = std::ssize(set.rules) - count(Skip::no);
   if (skipped == 0) return;

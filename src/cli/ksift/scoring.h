@@ -26,7 +26,7 @@ extern const Section scoring_section;
 extern const Section sort_scoring_section;
 
 // One line on stderr, if any rule is skipped.
-void count_skipped_rules(const rules::SpamRuleSet& set);
+void warn_of_skipped_rules(const rules::SpamRuleSet& set);
 // A line for each, in order of name.
 std::string list_skipped_rules(const rules::SpamRuleSet& set);
 

@@ -150,7 +150,7 @@ int run_sort(const CommandLine& line) {
   if (std::ranges::any_of(lines, &SortingLine::needs_score)) {
     const rules::SpamRuleSet& set = book.emplace(scoring.load()).set();
     if (!set.errors.empty()) throw Error(Error::Kind::syntax, "nothing was sorted, as some spam rules are broken");
-    count_skipped_rules(set);
+    warn_of_skipped_rules(set);
   } else if (!scoring.paths.empty() || scoring.threshold) {
     complain(program_name, options.file + ": no line has --spam or --score, so no message is scored");
   }
