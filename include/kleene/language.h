@@ -20,18 +20,19 @@
 
 namespace kleene {
 
+struct LanguageOptions {
+  std::vector<std::string> definitions{};  // each NAME=RE, for {NAME} in the pattern and in later definitions
+  std::size_t max_states = 250'000;        // the budget
+};
+
 class Language {
  public:
-  struct Options {
-    std::vector<std::string> definitions{};  // each NAME=RE, for {NAME} in the pattern and in later definitions
-    std::size_t max_states = 250'000;        // the budget
-  };
   // What each letter is replaced by. The letters that it does not name stay.
   using Substitution = std::map<char32_t, std::string>;
 
-  // The pattern is in the algebra dialect: kgrep's syntax, with A&B, ~A and {NAME}. Throws an Error of kind syntax.
-  explicit Language(std::string_view pattern) : Language(pattern, Options()) {}
-  Language(std::string_view pattern, const Options& options);
+  // The pattern is in the algebra dialect: kgrep's syntax, with A&B, ~A and {NAME}. Throws an Error of kind syntax
+  // or limit. Its place has the offset, and as its line a bad definition's number, from 1.
+  explicit Language(std::string_view pattern, const LanguageOptions& options = {});
 
   Language operator|(const Language& other) const;
   Language operator&(const Language& other) const;
@@ -54,12 +55,12 @@ class Language {
   // Nothing if the language is empty. So (a - b).shortest_member() decides inclusion, and (a & b)'s overlap.
   [[nodiscard]] std::optional<std::string> shortest_member() const;
   [[nodiscard]] bool is_finite() const;
-  // It builds an automaton for each call: it is for questions, not for searching.
+  // Whether the whole text is a member. It builds an automaton for each call: it is for questions, not for searching.
   [[nodiscard]] bool contains(std::string_view text) const;
   // The first members, the shortest first.
   [[nodiscard]] std::vector<std::string> members(std::size_t limit) const;
   // A short pattern without & or ~, which has been proved to match the same whole strings.
-  [[nodiscard]] std::string regex() const;
+  [[nodiscard]] std::string pattern() const;
 
  private:
   struct Impl;

@@ -3,6 +3,7 @@
 //   const kleene::Lexer lexer("token WORD = \\w+\nskip SPACE = \\s+");
 //   lexer.tokenize("two words", [&](const kleene::Token& token) { use(token); return true; });
 //
+// A `skip` rule's tokens are not reported. Nothing is decoded: a byte-order mark is a character like any other.
 // A Lexer is immutable. Copies are cheap, and threads may tokenize with one at the same time.
 #pragma once
 
@@ -28,11 +29,11 @@ struct Token {
   // The `rule` of a stretch in which no token starts. One of more than 64 KiB comes in pieces.
   static constexpr std::uint32_t unmatched = UINT32_MAX;
 
-  std::string_view text;  // valid only while the token is being reported
-  std::uint64_t offset;   // in bytes, from 0
-  std::uint64_t line;     // from 1
-  std::uint64_t column;   // in characters, from 1
-  std::uint32_t rule;     // its place among the spec's `token` and `skip` rules, from 0
+  std::string_view text;           // views the text that was given; of a stream, valid only until the sink returns
+  std::uint64_t offset = 0;        // in bytes, from 0
+  std::uint64_t line = 0;          // from 1
+  std::uint64_t column = 0;        // in characters, from 1
+  std::uint32_t rule = unmatched;  // its place among the spec's `token` and `skip` rules, from 0
 };
 
 class Lexer {
@@ -47,7 +48,7 @@ class Lexer {
   // The spec is as for `kleene lex`. Throws an Error of kind syntax, with the line, or of kind limit.
   explicit Lexer(std::string_view spec);
 
-  // Empty for Token::unmatched.
+  // What these two give is valid as long as this Lexer is. The name is empty for Token::unmatched.
   [[nodiscard]] std::string_view rule_name(std::uint32_t rule) const;
   // One for each rule that can never win, with its line.
   [[nodiscard]] const std::vector<Error>& warnings() const;

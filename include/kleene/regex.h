@@ -1,7 +1,7 @@
 // Compiles patterns, and matches them against text in memory or against a stream that comes in pieces.
 //
-// A text is a sequence of lines, as it is to grep: no match crosses a line's end, and an empty text has no lines and so
-// no match. With RegexOptions::multiline it is one string instead.
+// A text is a sequence of lines, as it is to grep: a match never holds a LF, and no line follows the last LF. An empty
+// text is one empty line. With RegexOptions::multiline a text is one string instead. It need not be valid UTF-8.
 #pragma once
 
 #include <cstddef>
@@ -9,7 +9,6 @@
 #include <functional>
 #include <memory>
 #include <optional>
-#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -20,9 +19,8 @@
 namespace kleene {
 
 namespace engine {
-class Matcher;
 class Pattern;
-}  // namespace engine
+}
 
 enum class Syntax {
   standard,  // ripgrep's; of the matches at the leftmost place, the first alternative wins
@@ -37,9 +35,9 @@ struct RegexOptions {
   bool ignore_case = false;
   bool whole_words = false;
   bool whole_lines = false;
-  bool unicode = true;  // else patterns and texts are bytes
-  bool crlf = true;     // the CR of a CRLF belongs to the line's end
-  bool multiline = false;
+  bool unicode = true;     // else patterns and texts are bytes
+  bool crlf = true;        // the CR of a CRLF belongs to the line's end
+  bool multiline = false;  // a match may hold a LF; ^ and $ still hold at each line, and . matches no LF
 };
 
 // Immutable. Copies are cheap, and any number of threads may use one at once.
@@ -47,10 +45,11 @@ class Regex {
  public:
   // Throws an Error of kind syntax or limit, whose place has the offset in the pattern.
   explicit Regex(std::string_view pattern, const RegexOptions& options = {});
-  // A set, which matches where any member does. An Error's place also has the bad member's number, from 1, as its line.
-  static Regex any_of(std::span<const std::string> patterns, const RegexOptions& options = {});
+  // A set, which matches where any member does, and so nowhere if it is empty. An Error's place also has the bad
+  // member's number, from 1, as its line.
+  static Regex any_of(const std::vector<std::string>& patterns, const RegexOptions& options = {});
 
-  // Groups are numbered from 1, through all of a set's members in turn.
+  // Groups are numbered from 1, through all of a set's members in turn. Of those that share a name, the first.
   [[nodiscard]] std::optional<std::size_t> group_number(std::string_view name) const;
 
  private:
@@ -72,7 +71,7 @@ class Matcher {
   Matcher& operator=(Matcher&&) noexcept;
   ~Matcher();
 
-  [[nodiscard]] bool contains(std::string_view text);
+  [[nodiscard]] bool is_match(std::string_view text);
   [[nodiscard]] std::optional<Span> find(std::string_view text);
   // The matches that do not overlap, in order. Empty ones are included, except just after another match.
   [[nodiscard]] std::vector<Span> find_all(std::string_view text);
@@ -85,20 +84,22 @@ class Matcher {
   [[nodiscard]] std::vector<std::size_t> matching_patterns(std::string_view text);
 
  private:
-  std::unique_ptr<engine::Matcher> matcher_;
+  class State;
+  std::unique_ptr<State> state_;
 };
 
 struct MatchingLine {
-  std::string_view text;     // without its LF; valid until the callback returns
+  std::string_view text;     // without its LF, or under RegexOptions::crlf its CRLF; valid until the callback returns
   std::uint64_t number = 0;  // from 1
   std::uint64_t offset = 0;  // of its first byte
 };
 
-// Finds the matching lines of a stream that is fed in pieces of any size. It keeps only the unfinished last line. One
-// thread at a time may use it. If a call throws, as a Matcher's may, the scan has stopped.
+// Finds the matching lines of a stream that is fed in pieces of any size. It keeps only the unfinished last line,
+// however long. An empty stream has no lines, and a UTF-8 byte-order mark is passed over; nothing else is decoded. One
+// thread at a time may use it. If a call throws, as a Matcher's or the callback may, the scan has stopped.
 class LineScanner {
  public:
-  // `found` returns false to stop. Throws an Error of kind usage for a multiline Regex.
+  // `found` returns false to stop, and may not use this scanner. Throws an Error of kind usage for a multiline Regex.
   LineScanner(const Regex& regex, std::function<bool(const MatchingLine&)> found);
   LineScanner(LineScanner&&) noexcept;
   LineScanner& operator=(LineScanner&&) noexcept;

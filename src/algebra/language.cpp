@@ -15,10 +15,18 @@
 namespace kleene {
 namespace {
 
-std::size_t height_of(const syntax::Node& node) {
+struct TreeSize {
   std::size_t height = 0;
-  for (const syntax::Node& child : node.children) height = std::max(height, height_of(child) + 1);
-  return height;
+  std::size_t nodes = 1;
+};
+
+TreeSize size_of_tree(const syntax::Node& node) {
+  TreeSize size;
+  for (const syntax::Node& child : node.children) {
+    const TreeSize below = size_of_tree(child);
+    size = {std::max(size.height, below.height + 1), size.nodes + below.nodes};
+  }
+  return size;
 }
 
 }  // namespace
@@ -31,10 +39,14 @@ struct Language::Impl {
     return {.max_states = std::max(options.max_states, other.impl_->options.max_states)};
   }
 
-  // A long chain of operations is folded into an automaton, so that no tree is too deep to recurse over.
+  // A long chain of operations is folded into an automaton, so that no tree is too deep to recurse over, and one that
+  // uses its last result twice at each step does not keep doubling.
   static Language derived(syntax::Node tree, const algebra::Options& options) {
     constexpr std::size_t max_height = 200;
-    if (height_of(tree) > max_height) tree = algebra::tree_of(algebra::minimal_automaton(tree, options), options);
+    constexpr std::size_t max_nodes = 10'000;
+    if (const TreeSize size = size_of_tree(tree); size.height > max_height || size.nodes > max_nodes) {
+      tree = algebra::tree_of(algebra::minimal_automaton(tree, options), options);
+    }
     return Language(Impl{std::move(tree), options});
   }
 
@@ -45,9 +57,15 @@ struct Language::Impl {
 
 Language::Language(Impl impl) : impl_(std::make_shared<const Impl>(std::move(impl))) {}
 
-Language::Language(std::string_view pattern, const Options& options) {
+Language::Language(std::string_view pattern, const LanguageOptions& options) {
   syntax::Definitions definitions;
-  for (const std::string& assignment : options.definitions) algebra::define(definitions, assignment);
+  for (std::size_t i = 0; i < options.definitions.size(); ++i) {
+    try {
+      algebra::define(definitions, options.definitions[i]);
+    } catch (const Error& error) {
+      throw Error(error.kind(), error.what(), {.line = i + 1, .offset = error.place().offset});
+    }
+  }
   syntax::Node tree = syntax::parse(pattern, {.dialect = syntax::Dialect::algebra, .definitions = &definitions}).root;
   algebra::require_characters(tree);
   impl_ = std::make_shared<const Impl>(
@@ -111,7 +129,7 @@ std::vector<std::string> Language::members(std::size_t limit) const {
   return found;
 }
 
-std::string Language::regex() const { return algebra::plain_regex_of(impl_->tree, impl_->options); }
+std::string Language::pattern() const { return algebra::plain_regex_of(impl_->tree, impl_->options); }
 
 std::optional<std::string> shortest_difference(const Language& left, const Language& right) {
   return ((left - right) | (right - left)).shortest_member();

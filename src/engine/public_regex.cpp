@@ -1,8 +1,10 @@
 // The public Regex, Matcher and LineScanner, over the engine's own types.
 
 #include <algorithm>
+#include <span>
 #include <utility>
 
+#include "engine/line_end.h"
 #include "engine/matcher.h"
 #include "kleene/regex.h"
 
@@ -41,22 +43,38 @@ Regex::Regex(std::shared_ptr<const engine::Pattern> pattern) : pattern_(std::mov
 Regex::Regex(std::string_view pattern, const RegexOptions& options)
     : Regex(compile_public<std::string_view>({&pattern, 1}, options)) {}
 
-Regex Regex::any_of(std::span<const std::string> patterns, const RegexOptions& options) {
-  return Regex(compile_public(patterns, options));
+Regex Regex::any_of(const std::vector<std::string>& patterns, const RegexOptions& options) {
+  return Regex(compile_public<std::string>(patterns, options));
 }
 
 std::optional<std::size_t> Regex::group_number(std::string_view name) const { return pattern_->capture_index(name); }
 
-Matcher::Matcher(const Regex& regex) : matcher_(std::make_unique<engine::Matcher>(*regex.pattern_)) {}
+class Matcher::State {
+ public:
+  explicit State(const engine::Pattern& pattern) : matcher(pattern), multiline_(pattern.options().lines.multiline) {}
+
+  // To the engine an empty text has no lines, but a caller who matches line by line means a blank one.
+  [[nodiscard]] std::string_view lines(std::string_view text) const {
+    return text.empty() && !multiline_ ? "\n" : text;
+  }
+  void find_each(std::string_view text, FunctionRef<bool(Span)> found) { matcher.find_all(lines(text), found); }
+
+  engine::Matcher matcher;
+
+ private:
+  bool multiline_;
+};
+
+Matcher::Matcher(const Regex& regex) : state_(std::make_unique<State>(*regex.pattern_)) {}
 Matcher::Matcher(Matcher&&) noexcept = default;
 Matcher& Matcher::operator=(Matcher&&) noexcept = default;
 Matcher::~Matcher() = default;
 
-bool Matcher::contains(std::string_view text) { return matcher_->is_match(text); }
+bool Matcher::is_match(std::string_view text) { return state_->matcher.is_match(state_->lines(text)); }
 
 std::optional<Span> Matcher::find(std::string_view text) {
   std::optional<Span> first;
-  matcher_->find_all(text, [&](Span match) {
+  state_->find_each(text, [&](Span match) {
     first = match;
     return false;
   });
@@ -65,7 +83,7 @@ std::optional<Span> Matcher::find(std::string_view text) {
 
 std::vector<Span> Matcher::find_all(std::string_view text) {
   std::vector<Span> matches;
-  matcher_->find_all(text, [&](Span match) {
+  state_->find_each(text, [&](Span match) {
     matches.push_back(match);
     return true;
   });
@@ -73,14 +91,14 @@ std::vector<Span> Matcher::find_all(std::string_view text) {
 }
 
 void Matcher::find_each(std::string_view text, const std::function<bool(Span)>& found) {
-  matcher_->find_all(text, found);
+  state_->find_each(text, found);
 }
 
 std::vector<std::optional<Span>> Matcher::groups(std::string_view text, Span match) {
   if (match.begin > match.end || match.end > text.size())
     throw Error(Error::Kind::usage, "the match is not in the text");
   std::vector<Span> spans;
-  matcher_->captures(text, match, spans);
+  state_->matcher.captures(state_->lines(text), match, spans);
   std::vector<std::optional<Span>> found(spans.begin(), spans.end());
   std::replace(found.begin(), found.end(), std::optional(engine::unset_group), std::optional<Span>());
   return found;
@@ -88,55 +106,61 @@ std::vector<std::optional<Span>> Matcher::groups(std::string_view text, Span mat
 
 std::vector<std::size_t> Matcher::matching_patterns(std::string_view text) {
   std::vector<std::uint32_t> rules;
-  matcher_->matching_rules(text, rules);
+  state_->matcher.matching_rules(state_->lines(text), rules);
   return {rules.begin(), rules.end()};
 }
 
 class LineScanner::State {
  public:
   State(const engine::Pattern& pattern, std::function<bool(const MatchingLine&)> found)
-      : matcher_(pattern), found_(std::move(found)) {}
+      : matcher_(pattern), rules_(pattern.options().lines), found_(std::move(found)) {}
 
   bool feed(std::string_view piece) {
     constexpr std::size_t slice = std::size_t{256} << 10;
-    for (std::size_t at = 0; at < piece.size() && running_; at += slice) feed_slice(piece.substr(at, slice));
-    return running_;
+    bool running = std::exchange(running_, false);  // so that an exception stops the scan
+    for (std::size_t at = 0; at < piece.size() && running; at += slice) running = feed_slice(piece.substr(at, slice));
+    running_ = running;
+    return running;
   }
 
   void finish() {
-    scan(unfinished_);
-    running_ = false;
+    if (std::exchange(running_, false)) scan(unfinished_);
   }
 
  private:
-  void feed_slice(std::string_view piece) {
+  bool feed_slice(std::string_view piece) {
     const std::size_t whole = piece.rfind('\n') + 1;
     if (whole > 0) {
       const std::size_t rest_of_line = unfinished_.empty() ? 0 : piece.find('\n') + 1;
-      scan(unfinished_.append(piece.substr(0, rest_of_line)));
+      if (!scan(unfinished_.append(piece.substr(0, rest_of_line)))) return false;
       unfinished_.clear();
-      scan(piece.substr(rest_of_line, whole - rest_of_line));
+      if (!scan(piece.substr(rest_of_line, whole - rest_of_line))) return false;
     }
     unfinished_ += piece.substr(whole);
+    return true;
   }
 
-  void scan(std::string_view text) {
-    if (!std::exchange(running_, false)) return;
+  bool scan(std::string_view text) {
+    constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
+    if (offset_ == 0 && text.starts_with(byte_order_mark)) {
+      offset_ = byte_order_mark.size();
+      text.remove_prefix(offset_);
+    }
     lines_.clear();
     matcher_.select_lines(text, lines_);
     std::size_t counted = 0;
     for (const Span line : lines_) {
       number_ += simd::count_byte(Span{counted, line.begin}.in(text), '\n');
       counted = line.begin;
-      const std::size_t length = line.size() - (text[line.end - 1] == '\n' ? 1 : 0);
-      if (!found_({text.substr(line.begin, length), number_, offset_ + line.begin})) return;
+      if (!found_({engine::without_line_end(line.in(text), rules_), number_, offset_ + line.begin})) return false;
     }
     number_ += simd::count_byte(text.substr(counted), '\n');
     offset_ += text.size();
-    running_ = true;
+    return true;
   }
 
   engine::Matcher matcher_;
+  LineRules rules_;
   std::function<bool(const MatchingLine&)> found_;
   std::string unfinished_;
   std::vector<Span> lines_;

@@ -3,6 +3,7 @@
 #include <cstring>
 #include <utility>
 
+#include "engine/line_end.h"
 #include "kleene/file_search.h"
 #include "search/search.h"
 
@@ -18,11 +19,12 @@ struct LineRecord {
 
 class LineRecordWriter final : public search::Formatter {
  public:
+  explicit LineRecordWriter(const LineRules& rules) : rules_(rules) {}
+
   void begin(const search::Input& input, search::Output& out) override { write({input.path}, out); }
   void lines(const search::Input& /*input*/, const search::Lines& lines, io::OutputBuffer& out) override {
     search::for_each_line(lines, '\n', [&](const search::Lines& line) {
-      write({line.text.substr(0, line.text.size() - (line.text.ends_with('\n') ? 1 : 0)), line.number, line.offset},
-            out);
+      write({engine::without_line_end(line.text, rules_), line.number, line.offset}, out);
     });
   }
   void end(const search::Input& /*input*/, const search::InputResult& /*result*/, search::Output& /*out*/) override {}
@@ -33,6 +35,8 @@ class LineRecordWriter final : public search::Formatter {
     out.append({reinterpret_cast<const char*>(&record), sizeof record});
     out.append(line.text);
   }
+
+  LineRules rules_;
 };
 
 class LineRecordReader final : public search::Sink {
@@ -73,18 +77,24 @@ class LineRecordReader final : public search::Sink {
 FileSearch::FileSearch(Regex regex, FileSearchOptions options)
     : regex_(std::move(regex)), options_(std::move(options)) {}
 
-void FileSearch::run(std::span<const std::string> paths, FileSink& sink) const {
+void FileSearch::run(const std::vector<std::string>& paths, FileSink& sink) const {
   search::Options options{.invert = options_.invert};
-  for (const std::string& path : paths) options.input.sources.push_back({path});
+  for (const std::string& path : paths) {
+    if (path.empty() || path.find('\0') != std::string::npos) {
+      throw Error(Error::Kind::usage, path.empty() ? "a path is empty" : "a path holds a NUL", {path});
+    }
+    options.input.sources.push_back({path});
+  }
   options.input.threads = options_.threads;
   options.input.mapping = search::Mapping::never;  // a mapped file that shrinks needs a signal handler
   options.input.walk.hidden = options_.hidden;
   options.input.walk.follow = options_.follow_links;
-  if (!options_.ignore_rules) options.input.walk.ignore.disable();
+  if (!options_.use_ignore_files) options.input.walk.ignore.disable();
   for (const std::string& glob : options_.globs) options.input.walk.globs.push_back({glob});
 
+  const LineRules rules = regex_.pattern_->options().lines;
   const search::Report report{{.line_numbers = true, .binary_lines = true},
-                              [](search::Selector&) { return std::make_unique<LineRecordWriter>(); }};
+                              [&](search::Selector&) { return std::make_unique<LineRecordWriter>(rules); }};
   LineRecordReader reader(sink);
   try {
     search::search(*regex_.pattern_, options, report, reader);

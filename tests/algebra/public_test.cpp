@@ -29,7 +29,7 @@ TEST(PublicLanguage, Operations) {
   };
   for (const auto& [result, expected] : cases) {
     EXPECT_EQ(shortest_difference(result, Language(expected)), std::nullopt) << expected;
-    EXPECT_EQ(shortest_difference(Language(result.regex()), result), std::nullopt) << expected;
+    EXPECT_EQ(shortest_difference(Language(result.pattern()), result), std::nullopt) << expected;
   }
 }
 
@@ -47,6 +47,20 @@ TEST(PublicLanguage, TakesAnyNumberOfOperations) {
   Language language("a");
   for (int i = 0; i < 2001; ++i) language = ~language;
   EXPECT_EQ(shortest_difference(language, Language("~a")), std::nullopt);
+
+  // Each step uses the last result twice, and an even number of them undoes itself.
+  const Language toggled("b");
+  for (int i = 0; i < 40; ++i) language = (language - toggled) | (toggled - language);
+  EXPECT_EQ(shortest_difference(language, Language("~a")), std::nullopt);
+}
+
+TEST(PublicLanguage, NamesTheBadDefinition) {
+  try {
+    const Language language("a", {.definitions = {"A=a", "B=b("}});
+    FAIL();
+  } catch (const Error& error) {
+    EXPECT_EQ(std::pair(error.place().line, error.place().offset), (std::pair<std::size_t, std::size_t>(2, 3)));
+  }
 }
 
 TEST(PublicLexer, ReportsTokensUntilStopped) {
@@ -58,6 +72,25 @@ TEST(PublicLexer, ReportsTokensUntilStopped) {
   });
   EXPECT_EQ(seen, "WORD:if1 :?1 WORD:é2 WORD:stop2 ");
   EXPECT_EQ(lexer.warnings().size(), 1U);
+}
+
+TEST(PublicLexer, TokensOfATextOutliveTheCall) {
+  std::string text;
+  for (int i = 0; i < 100'000; ++i) text += std::to_string(i) + (i % 7 == 0 ? "é\xFF" : "?");
+  std::vector<Token> tokens;
+  Lexer("token NUMBER = [0-9]+").tokenize(text, [&](const Token& token) {
+    tokens.push_back(token);
+    return true;
+  });
+  std::string joined;
+  for (const Token& token : tokens) joined += token.text;
+  EXPECT_EQ(tokens.size(), 200'000U);
+  EXPECT_TRUE(joined == text);
+}
+
+TEST(PublicLexer, RefusesAReaderThatOverstatesItsBytes) {
+  const auto failed_read = [](std::span<char>) { return SIZE_MAX; };
+  EXPECT_THROW(Lexer("token A = a").tokenize(failed_read, [](const Token&) { return true; }), Error);
 }
 
 }  // namespace

@@ -56,7 +56,7 @@ TEST(PublicMatcher, FollowsItsOptions) {
 }
 
 TEST(PublicMatcher, GivesGroupsWhileFinding) {
-  Matcher matcher(Regex::any_of(std::vector<std::string>{"(a)|(b)", "(c)"}));
+  Matcher matcher(Regex::any_of({"(a)|(b)", "(c)"}));
   std::string seen;
   matcher.find_each("cba", [&](Span match) {
     for (const std::optional<Span>& group : matcher.groups("cba", match)) seen += group ? group->in("cba") : "-";
@@ -64,6 +64,46 @@ TEST(PublicMatcher, GivesGroupsWhileFinding) {
   });
   EXPECT_EQ(seen, "c--cb-b-");
   EXPECT_THROW(static_cast<void>(matcher.groups("a", {0, 2})), Error);
+}
+
+TEST(PublicMatcher, TakesAnEmptyTextForABlankLine) {
+  for (const bool multiline : {false, true}) {
+    Matcher matcher(Regex::any_of({"a", R"(^(\s*)$)"}, {.multiline = multiline}));
+    EXPECT_TRUE(matcher.is_match({}));
+    EXPECT_EQ(matcher.find_all(""), std::vector<Span>(1));
+    EXPECT_EQ(matcher.groups("", {}), std::vector<std::optional<Span>>(2, Span()));
+    EXPECT_EQ(matcher.matching_patterns(""), std::vector<std::size_t>{1});
+    EXPECT_FALSE(Matcher(Regex(R"(\s)", {.multiline = multiline})).is_match(""));
+    EXPECT_FALSE(Matcher(Regex::any_of({}, {.multiline = multiline})).is_match(""));
+  }
+}
+
+TEST(MatchingLine, IsTheSameHoweverTheTextWasSaved) {
+  const test::ScratchDirectory scratch;
+  const std::string text = "\xEF\xBB\xBFé\r\n\xEF\xBB\xBFé\r\n\r\né";
+  const Regex regex("^é?$");
+  for (std::size_t piece = 1; piece <= text.size(); ++piece) {
+    std::string printed;
+    LineScanner scanner(regex, [&](const MatchingLine& line) {
+      printed += as_grep_prints(line);
+      return Matcher(regex).is_match(line.text);
+    });
+    for (std::size_t at = 0; at < text.size(); at += piece) scanner.feed(text.substr(at, piece));
+    scanner.finish();
+    EXPECT_EQ(printed, "1:3:é\n3:14:\n4:16:é\n") << "pieces of " << piece;
+  }
+  test::write_file("f", text);
+  Collector sink;
+  FileSearch(regex).run({"f"}, sink);
+  FileSearch(Regex("^é.$", {.crlf = false})).run({"f"}, sink);
+  EXPECT_EQ(sink.printed, "f:1:3:é\nf:3:14:\nf:4:16:é\nf:1:3:é\r\n");
+}
+
+TEST(LineScanner, StopsAtAnException) {
+  LineScanner scanner(Regex("a"), [](const MatchingLine&) -> bool { throw std::range_error("from the callback"); });
+  EXPECT_THROW(scanner.feed("a\na"), std::range_error);
+  EXPECT_FALSE(scanner.feed("a\na"));
+  EXPECT_NO_THROW(scanner.finish());
 }
 
 TEST(LineScanner, AgreesWithGrepHoweverTheStreamIsCut) {
@@ -98,16 +138,18 @@ TEST(FileSearch, AgreesWithGrepInOrderAndStops) {
     test::write_file(path, seeded_lines(700'000));
   test::write_file("tree/.ignore", "ignored\n");
   const auto run = [](const FileSearchOptions& options, Collector sink = {}, const char* first = "tree") {
-    FileSearch(Regex("abc$"), options).run(std::vector<std::string>{first, "tree/a"}, sink);
+    FileSearch(Regex("abc$"), options).run({first, "tree/a"}, sink);
     return sink.printed;
   };
   EXPECT_TRUE(run({.threads = 3}) == test::shell("grep -nb 'abc$' tree/a tree/b/c tree/a"));
-  EXPECT_TRUE(run({.invert = true, .hidden = true, .ignore_rules = false, .globs = {"!b", "!.ignore"}}) ==
+  EXPECT_TRUE(run({.invert = true, .hidden = true, .use_ignore_files = false, .globs = {"!b", "!.ignore"}}) ==
               test::shell("grep -vnb 'abc$' tree/.hidden tree/a tree/ignored tree/a"));
   Collector few;
   few.lines_wanted = 3;
   EXPECT_EQ(run({}, few), test::shell("grep -Hnb -m3 'abc$' tree/a"));
   EXPECT_EQ(run({}, {}, "missing"), "trouble with missing\n");
+  EXPECT_THROW(run({}, {}, ""), Error);
+  EXPECT_THROW(FileSearch(Regex("a")).run({std::string("tree\0b", 6)}, few), Error);
   few.throws = true;
   EXPECT_THROW(run({}, few), std::range_error);
 }

@@ -27,7 +27,8 @@ int main(int argc, char** argv) {
     Printer printer;
     kleene::FileSearch(kleene::Regex(argv[1])).run(std::vector<std::string>(argv + 2, argv + argc), printer);
   } catch (const kleene::Error& error) {
-    std::cerr << error.what() << '\n';
+    const std::string& file = error.place().file;
+    std::cerr << file << (file.empty() ? "" : ": ") << error.what() << '\n';
     return 2;
   }
 }
