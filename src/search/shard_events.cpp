@@ -80,6 +80,16 @@ Report record_events(Needs needs, const ShardPart* part, char terminator) {
   return {needs, [=](Selector& /*selector*/) { return std::make_unique<ShardRecorder>(part, terminator); }};
 }
 
+void record_not_utf8(const Summary& summary, Sink& shard) {
+  if (summary.not_utf8 == 0) return;
+  io::OutputBuffer out;
+  put_event(ShardEvent::not_utf8, out);
+  put_number(summary.not_utf8, out);
+  put_text(summary.not_utf8_example, out);
+  put_text(summary.named_not_utf8, out);
+  shard.write(out.view());
+}
+
 bool ShardPlayer::play(ShardReader& shard) {
   for (ShardEvent event{}; out_.is_open() && (event = shard.event()) != ShardEvent::last;) {
     switch (event) {
@@ -89,6 +99,7 @@ bool ShardPlayer::play(ShardReader& shard) {
       case ShardEvent::lines: play_lines(shard); break;
       case ShardEvent::end: play_end(shard); break;
       case ShardEvent::problem: play_problem(shard); break;
+      case ShardEvent::not_utf8: play_not_utf8(shard); break;
       default: shard.fail("the shard is damaged: it has an unknown event");
     }
     out_.flush_if_full();
@@ -169,6 +180,16 @@ void ShardPlayer::play_end(ShardReader& shard) {
 void ShardPlayer::play_problem(ShardReader& shard) {
   Problem problem = shard.problem();
   if (!skips_part_ || problem.path != file_.path) out_.report(std::move(problem));
+}
+
+void ShardPlayer::play_not_utf8(ShardReader& shard) {
+  Summary part;
+  part.not_utf8 = shard.number();
+  part.not_utf8_example = shard.text();
+  part.named_not_utf8 = shard.text();
+  // Each part of a file that is cut may tell of it.
+  if (std::exchange(last_not_utf8_, part.not_utf8_example) == part.not_utf8_example) part.not_utf8 = 0;
+  summary_.add(part);
 }
 
 Summary ShardPlayer::summary() const {

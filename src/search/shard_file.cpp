@@ -3,6 +3,7 @@
 #include <fcntl.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <utility>
 
@@ -17,6 +18,11 @@ constexpr std::string_view shard_first_line = "kleene-shard 1\n";
 constexpr std::string_view shard_last_line = "\nend of kleene-shard\n";
 constexpr std::size_t shard_block_size = std::size_t{256} << 10;
 constexpr std::size_t shard_word_size = 8;
+
+// A problem's kind is stored as its place in this list, which may grow only at its end.
+constexpr std::array stored_problem_kinds{Problem::Kind::unreadable,  Problem::Kind::limit,
+                                          Problem::Kind::own_output,  Problem::Kind::loop,
+                                          Problem::Kind::ignore_file, Problem::Kind::binary_match};
 
 std::string as_word(std::uint64_t value) {
   std::string bytes;
@@ -71,7 +77,7 @@ bool ShardWriter::write(std::string_view bytes) {
 void ShardWriter::report(const Problem& problem) {
   io::OutputBuffer out;
   put_event(ShardEvent::problem, out);
-  put_number(static_cast<std::uint64_t>(problem.kind), out);
+  put_number(std::ranges::find(stored_problem_kinds, problem.kind) - stored_problem_kinds.begin(), out);
   put_text(problem.path, out);
   put_text(problem.message, out);
   write(out.view());
@@ -122,15 +128,25 @@ void ShardReader::read_exactly(std::string& bytes, std::size_t size) {
   offset_ += size;
 }
 
+// A file that ends within the first line is left for the trailer's check.
+void ShardReader::check_version(std::uint64_t file_size) {
+  std::string head;
+  read_exactly(head, std::min<std::uint64_t>(file_size, 2 * shard_first_line.size()));
+  if (shard_first_line.starts_with(head.substr(0, shard_first_line.size()))) return;
+  if (!head.starts_with(shard_magic)) fail("this is not the output of kgrep --shard");
+  const std::size_t end = head.find_first_not_of("0123456789", shard_magic.size());
+  if (end == shard_magic.size() || end == std::string::npos || head[end] != '\n') {
+    fail("the shard is damaged in its first line; copy it as a binary file");
+  }
+  fail("the shard has format version " + head.substr(shard_magic.size(), end - shard_magic.size()) +
+       ", and this kgrep reads only version 1; merge with the kgrep that wrote it");
+}
+
 void ShardReader::check_frame() {
   const std::optional<io::FileStatus> status = io::status_of(descriptor_.get());
   if (!status || status->kind != io::FileStatus::Kind::regular) fail("a shard must be a regular file");
+  check_version(status->size);
   std::string bytes;
-  read_exactly(bytes, std::min<std::uint64_t>(status->size, shard_first_line.size()));
-  if (!shard_first_line.starts_with(bytes)) {
-    fail(bytes.starts_with(shard_magic) ? "the shard is not in format version 1, which is the one that this kgrep reads"
-                                        : "this is not the output of kgrep --shard");
-  }
   const std::size_t trailer_size = shard_word_size + shard_last_line.size();
   if (status->size >= shard_first_line.size() + trailer_size) {
     offset_ = blocks_end_ = status->size - trailer_size;
@@ -187,8 +203,8 @@ ShardEvent ShardReader::event() {
 
 Problem ShardReader::problem() {
   const std::uint64_t kind = number();
-  if (kind > static_cast<std::uint64_t>(Problem::Kind::binary_match)) fail("the shard has an unknown kind of problem");
-  Problem problem{static_cast<Problem::Kind>(kind), std::string(text()), {}};
+  if (kind >= stored_problem_kinds.size()) fail("the shard has an unknown kind of problem");
+  Problem problem{stored_problem_kinds[kind], std::string(text()), {}};
   problem.message = text();
   return problem;
 }

@@ -32,6 +32,7 @@ enum class ShardEvent : char {
   gap = 'G',
   end = 'E',
   problem = 'P',
+  not_utf8 = 'U',
   last = 'Z',
 };
 
@@ -79,6 +80,7 @@ class ShardReader {
 
  private:
   void read_exactly(std::string& bytes, std::size_t size);
+  void check_version(std::uint64_t file_size);
   void check_frame();
   void next_block();
 

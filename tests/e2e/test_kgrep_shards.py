@@ -3,6 +3,7 @@
 import gzip
 import random
 import shlex
+import shutil
 
 import harness
 from logs_support import LogTest, lines
@@ -69,6 +70,13 @@ class Exactness(ShardTest):
                        "--top=2 . missing d"):
             self.check_merge(4, search)
 
+    def test_the_hint_at_an_encoding(self):
+        for name in "old/a", "old/b", "old/c":
+            self.write(name, "café\n".encode("latin1") * 50)
+        for search in "café old/a", "-c 'café|c' old", "--top=1 café old d/a", "'caf.$' old/a old/b":
+            self.check_merge(4, search)
+            self.assertIn("not UTF-8", self.shell("kgrep --merge *.shard").err)
+
     def test_the_merge_decides_what_suits_a_terminal(self):
         self.make_shards(3, "rare d")
         self.assertEqual(self.on_terminal("kgrep", "--merge", "3.shard", "1.shard", "2.shard"),
@@ -99,8 +107,8 @@ class Faults(ShardTest):
         whole = (self.dir / "2.shard").read_bytes()
         flipped = whole[:-100] + bytes([whole[-100] ^ 1]) + whole[-99:]
         for content, cause in [*((whole[:size], "cut off") for size in (0, 5, 15, 60, len(whole) - 1)),
-                               (whole + b"\n", "trailer"), (whole.replace(b"\n", b"\r\n"), "format version 1"),
-                               (whole.replace(b"shard 1", b"shard 2", 1), "format version 1"), (flipped, "damaged"),
+                               (whole + b"\n", "trailer"), (whole.replace(b"\n", b"\r\n"), "as a binary file"),
+                               (flipped, "damaged"),
                                (b"d/a:one hit\n", "not the output of kgrep --shard")]:
             self.write("2.shard", content)
             self.check(self.merge(1, 2), "", 2, "2.shard: .*" + cause)
@@ -114,13 +122,53 @@ class Faults(ShardTest):
         self.write("rules", "changed\n")
         self.check(self.merge(1, 2), "", 2, "other pattern, rule or config files")
 
+    def test_changed_definitions(self):
+        self.write("names", "A=hit\n")
+        self.make_shards(2, "--definitions=names {A} d")
+        self.write("names", "A=two\n")
+        self.check(self.merge(1, 2), "", 2, "other pattern, rule or config files")
+
     def test_what_cannot_be_exact_is_refused(self):
         for flag in "--group-by=postfix", "--max-total=1", "--json", "--stats", "--multiline", "-":
             self.check(self.kgrep("--shard=1/2", "hit", "d", flag), "", 2, "--shard cannot be used with .*: .")
+        for flag in "--files-from=- hit", "-f <(echo hit)", "--definitions=- hit", "--rules <(echo hit)":
+            self.check(self.shell(f"kgrep --shard=1/2 {flag} d"), "", 2, "--shard cannot be used with .* a pipe")
         for value in "0/2", "3/2", "1", "1/", "/2", "1/2x", "1/1000001":
             self.check(self.kgrep("--shard", value, "hit", "d"), "", 2, "K/N")
         self.check(self.kgrep("--merge", "-n", "1.shard"), "", 2, "give -n to those")
         self.assertIn("send it to a file", self.on_terminal("kgrep", "--shard=1/2", "hit", "d").out)
+
+
+class StoredFormat(LogTest):
+    """shards_v1/ holds what `kgrep --shard K/2` wrote for these searches of these files. Never write it again."""
+
+    FILES = {"a": lines("one hit", "two", "three", "four", "five hit"),
+             "b": lines(*(f"{n} hit {n % 3}" if n % 5 == 0 else str(n) for n in range(1, 41))) + "last hit",
+             "c": b"caf\xe9\n"}
+    SEARCHES = {"lines": "-nb -C1 -e hit -e é a b c missing", "top": "--top=4 'hit [0-9]' a b",
+                "tally": "--tally -e hit -e ^t a b"}
+
+    def setUp(self):
+        super().setUp()
+        shutil.copytree(harness.ROOT / "tests/e2e/shards_v1", self.dir, dirs_exist_ok=True)
+
+    def test_version_1_merges_as_grep_searches(self):
+        merged = {name: self.shell(f"kgrep --merge {name}.?.shard") for name in self.SEARCHES}
+        for name, content in self.FILES.items():
+            self.write(name, content)
+        self.check(merged["lines"], self.shell("grep " + self.SEARCHES["lines"]).out, 2,
+                   "missing: No such file or directory\n.*c is not UTF-8")
+        top = r"grep -ho 'hit [0-9]' a b | sort | uniq -c | sort -srnk1,1 | sed -E 's/ *([0-9]+) /\1\t/'"
+        self.check(merged["top"], self.shell(top).out)
+        self.assertEqual([line.split()[0] for line in merged["tally"].out.splitlines()],
+                         self.shell("cat a b | grep -c hit; cat a b | grep -c ^t").out.split())
+
+    def test_a_later_version_is_refused(self):
+        whole = (self.dir / "top.2.shard").read_bytes()
+        for version in "2", "10":
+            self.write("later", whole.replace(b"shard 1", b"shard " + version.encode(), 1))
+            self.check(self.kgrep("--merge", "top.1.shard", "later"), "", 2,
+                       f"later: the shard has format version {version}, and this kgrep reads only version 1")
 
 
 class Cluster(ShardTest):

@@ -1,6 +1,9 @@
 #include "cli/kgrep/shards.h"
 
+#include <sys/stat.h>
+
 #include <algorithm>
+#include <array>
 #include <functional>
 #include <map>
 
@@ -13,6 +16,7 @@
 #include "cli/kgrep/rule_selector.h"
 #include "cli/messages.h"
 #include "cli/print/standard_output.h"
+#include "io/text_file.h"
 #include "search/shard_events.h"
 
 namespace kleene::cli::kgrep {
@@ -26,7 +30,24 @@ CommandLine command_line_of(const Settings& settings) {
   return {settings.gnu ? gnu_command : standard_command, settings.arguments.subspan(1)};
 }
 
-// Of all that must be the same for each shard and for the merge.
+// Found only by the merge, this would waste the work of all the shards.
+void refuse_piped_flag_files(const Settings& settings) {
+  constexpr std::array<std::string_view, 6> read_again{
+      "-f", "--file", "--files-from", "--definitions", "--exclude-from", "--rules"};
+  const CommandLine line = command_line_of(settings);
+  for (const CommandLine::Occurrence& flag : line.flags()) {
+    if (std::ranges::find(read_again, flag.value.flag) == read_again.end()) continue;
+    const std::string path(flag.value.text);
+    struct stat status {};
+    if (path == "-" || (::stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode))) {
+      throw Error(Error::Kind::usage, "--shard cannot be used with standard input or a pipe for " + flag.value.flag +
+                                          ": --merge reads it again; name a file");
+    }
+  }
+}
+
+// Of all that must be the same for each shard and for the merge. The merge works it out again, so it is part of the
+// stored format.
 std::uint64_t query_hash(const Settings& settings, const CompiledQuery& compiled) {
   io::OutputBuffer all;
   const CommandLine line = command_line_of(settings);
@@ -37,6 +58,9 @@ std::uint64_t query_hash(const Settings& settings, const CompiledQuery& compiled
   }
   for (const std::string_view operand : line.operands()) search::put_text(operand, all);
   search::put_text(settings.config_text, all);
+  for (const PatternSource& source : settings.definitions) {
+    if (source.is_file) search::put_text(io::read_text_file(source.text), all);
+  }
   search::put_number(settings.syntax.unicode, all);
   search::put_number(compiled.text_hash, all);
   return hash_bytes(all.view().data(), all.size());
@@ -88,7 +112,8 @@ std::vector<std::string> ordered_shards(const std::vector<std::string_view>& pat
       shard.fail("this shard and " + other + " are of different searches");
     }
     if (header.input_hash != first.input_hash) {
-      shard.fail("this shard and " + other + " saw different files, or files of different sizes");
+      shard.fail("this shard and " + other +
+                 " saw different files, or files of different sizes; the input must not change, nor hold the shards");
     }
     if (const auto [known, is_new] = by_index.emplace(header.number.index, path); !is_new) {
       shard.fail("this is shard " + std::to_string(header.number.index) + ", and so is " + known->second);
@@ -126,13 +151,14 @@ int merge_shards(Settings& settings, const CompiledQuery& compiled, const std::v
   search::Summary summary = player.summary();
   summary.with_match += counted_files;
   search.print_totals(summary, sink);
-  return conclude(settings, summary);
+  return conclude(settings, summary, compiled.encoding_risk);
 }
 
 }  // namespace
 
 int run_shard(Settings& settings, const CompiledQuery& compiled) {
   if (settings.on_terminal) throw Error(Error::Kind::usage, "a shard's output is for --merge; send it to a file");
+  refuse_piped_flag_files(settings);
   LogSearch search(settings, compiled);
   search::Needs needs = search.report().needs;
   const search::CutRules rules = cut_rules(settings, compiled, needs);
@@ -146,7 +172,7 @@ int run_shard(Settings& settings, const CompiledQuery& compiled) {
 
   search::Options options = settings.search;
   options.input.sort = search::SortKey::path;  // which leaves named files in their order
-  options.input.sort_reversed = options.check_encoding = false;
+  options.input.sort_reversed = false;
   needs.only_matches &= !compiled.records;
   std::uint64_t with_match = 0;
   // A run of whole files is one search, and a part of a file another.
@@ -157,7 +183,9 @@ int run_shard(Settings& settings, const CompiledQuery& compiled) {
     for (options.input.sources.clear(); part != end; ++part) options.input.sources.push_back(part->source);
     const search::Report report =
         search.counter() != nullptr ? search.report() : search::record_events(needs, cut, rules.terminator);
-    with_match += search.find(options, report, {}, writer).with_match;
+    const search::Summary summary = search.find(options, report, {}, writer);
+    search::record_not_utf8(summary, writer);
+    with_match += summary.with_match;
     if (with_match > 0 && needs.detail == search::Needs::Detail::any_match) break;
   }
 
@@ -187,13 +215,14 @@ int run_merge(const Settings& settings) {
   if (read_settings(arguments, original) || !original.logs.shard || original.task != Task::search) {
     throw Error(Error::Kind::io, "the shard's header is damaged", {.file = paths.front()});
   }
-  original.search.input.sources.clear();  // the default one depends on this process's standard input
+  original.search.input.sources = {search::Source()};  // not searched; the default depends on this process's stdin
   refuse_conflicts(original);
   const std::optional<CompiledQuery> compiled = compile_query(original);
   if (!compiled) return status_trouble;
   if (query_hash(original, *compiled) != header.query_hash) {
     throw Error(Error::Kind::io,
-                "the shards saw other pattern, rule or config files; merge in the folder where they ran");
+                std::string("the shards saw other pattern, rule or config files; merge in the folder") +
+                    (original.gnu ? " and the locale" : "") + " where they ran");
   }
   return merge_shards(original, *compiled, paths);
 }
