@@ -157,7 +157,7 @@ def word_tables(word: int) -> str:
     size = WORD_BLOCK // 8
     index = [blocks.setdefault(bits[at:at + size], len(blocks)) for at in range(0, len(bits), size)]
     return (f"constexpr char32_t word_block = {WORD_BLOCK};\n" + array("std::uint8_t word_block_of", index) +
-            array("std::uint8_t word_bits", b"".join(blocks)))
+            array("std::uint8_t word_bits", b"".join(blocks)) + array("CharRange word_ranges", ranges_of(word)))
 
 
 def case_tables(ucd: Path) -> str:

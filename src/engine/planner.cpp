@@ -81,6 +81,10 @@ std::unique_ptr<const literal::KeywordSet> plan_prefilter(const syntax::Node& pa
   return prefilter;
 }
 
+bool is_left_to_planner(Strategy strategy) {
+  return strategy == Strategy::automatic || strategy == Strategy::rule_dispatch;
+}
+
 }  // namespace
 
 std::optional<std::string_view> plain_keyword(const Rule& rule, const Options& options, std::string& scratch) {
@@ -103,11 +107,19 @@ literal::KeywordSet::Options keyword_search_options(const Options& options) {
   return search;
 }
 
-RegexPlan plan_regex(const syntax::Node& pattern, const Options& options) {
+RegexOpening plan_opening(const syntax::Node& pattern, const Options& options) {
+  const bool is_free = is_left_to_planner(options.strategy);
+  RegexOpening opening{.markers{}, .match_bytes{pattern, options.lines}};
+  if (is_free || options.strategy == Strategy::bit_parallel) opening.markers = compile_markers(pattern, options.lines);
+  if (opening.markers && is_free && !options.lines.multiline) opening.marked_bytes = std::size_t{64} << 10;
+  return opening;
+}
+
+RegexPlan plan_regex(const syntax::Node& pattern, const RegexOpening& opening, const Options& options) {
   using Method = RegexPlan::Method;
   const Strategy strategy = options.strategy;
-  const bool is_free = strategy == Strategy::automatic || strategy == Strategy::rule_dispatch;
-  RegexPlan plan{.methods{}, .costs{}, .prefilter{}, .markers{}, .match_bytes{pattern, options.lines}};
+  const bool is_free = is_left_to_planner(strategy);
+  RegexPlan plan;
   std::vector<std::pair<double, Method>> contenders;
   if (is_free || strategy == Strategy::prefilter || strategy == Strategy::keyword_fsm ||
       strategy == Strategy::keyword_hash) {
@@ -115,12 +127,8 @@ RegexPlan plan_regex(const syntax::Node& pattern, const Options& options) {
     plan.prefilter = plan_prefilter(pattern, options, cost);
     if (plan.prefilter) contenders.emplace_back(cost, Method::prefilter);
   }
-  if (is_free || strategy == Strategy::bit_parallel) {
-    plan.markers = compile_markers(pattern, options.lines);
-    const simd::Isa isa = options.isa.value_or(simd::Isa::portable);
-    if (plan.markers && is_free && !options.lines.multiline) plan.bit_parallel_start = std::size_t{64} << 10;
-    if (plan.markers) contenders.emplace_back(plan.markers->cost(isa), Method::bit_parallel);
-  }
+  if (opening.markers)
+    contenders.emplace_back(opening.markers->cost(options.isa.value_or(simd::Isa::portable)), Method::bit_parallel);
   if (is_free || contenders.empty()) {
     const bool in_lanes = is_free || strategy == Strategy::dfa_lanes || strategy == Strategy::minimal_dfa;
     contenders.push_back(in_lanes && !options.lines.multiline ? std::pair(lanes_cost, Method::lanes)

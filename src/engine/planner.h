@@ -31,7 +31,8 @@ struct RuleSetPlan {
 std::shared_ptr<const Program> plan_rules(std::span<const Rule> rules, const Options& options,
                                           std::vector<RuleError>* rejected);
 std::shared_ptr<const RuleProgram> plan_rule(const Rule& rule, const Options& options);
-RegexPlan plan_regex(const syntax::Node& pattern, const Options& options);
+RegexOpening plan_opening(const syntax::Node& pattern, const Options& options);
+RegexPlan plan_regex(const syntax::Node& pattern, const RegexOpening& opening, const Options& options);
 RuleSetPlan plan_rule_set(const RuleSetProgram& rules);
 
 // The rule's string, if its occurrences are all that the rule asks for, apart from case and boundaries.

@@ -76,40 +76,40 @@ class RegexSearcher final : public RuleSearcher {
   // Gives `check` runs of text outside which no match lies. A place that surely has one goes to `sure` instead.
   template <typename Check>
   void scan(std::string_view text, std::optional<CostTracker>& tracker, std::optional<Visit> sure, Check&& check) {
-    const RegexPlan& plan = program_.plan();
-    if (!tracker) tracker.emplace(plan.costs);
+    const RegexOpening& opening = program_.opening();
     const std::size_t cycles_before = cycles();
     std::size_t resume = 0;
     const auto check_around = [&](std::size_t at) {
       if (at < resume) return resume;
-      const Span run = plan.match_bytes.run_around(text, at);
+      const Span run = opening.match_bytes.run_around(text, at);
       cycles_ += 20 + run.size() / 2;
       return resume = check(run);
     };
-    const bool is_small_start = sure && (bytes_seen_ += text.size()) < plan.bit_parallel_start;
-    const RegexPlan::Method method =
-        is_small_start ? RegexPlan::Method::bit_parallel : plan.methods[tracker->current()];
+    const auto on_mark = [&](std::size_t at, bool certain) {
+      cycles_ += 20;
+      return certain && sure ? resume = (*sure)({at, at}) : check_around(at);
+    };
+    if (sure && (bytes_seen_ += text.size()) < opening.marked_bytes) return scan_markers(opening, text, on_mark);
+
+    const RegexPlan& plan = program_.plan();
+    if (!tracker) tracker.emplace(plan.costs);
+    const RegexPlan::Method method = plan.methods[tracker->current()];
     switch (method) {
       case RegexPlan::Method::prefilter:
-        if (sure && plan.match_bytes.runs_are_lines() && text.size() >= long_text) {
+        if (sure && opening.match_bytes.runs_are_lines() && text.size() >= long_text) {
           resume = scan_candidate_lines(*plan.prefilter, text, *sure);
         } else {
           plan.prefilter->scan(text, effort_, [&](std::uint32_t, Span hit) { return check_around(hit.begin); });
         }
         break;
-      case RegexPlan::Method::bit_parallel:
-        scan_markers(plan, text, [&](std::size_t at, bool certain) {
-          cycles_ += 20;
-          return certain && sure ? resume = (*sure)({at, at}) : check_around(at);
-        });
-        break;
+      case RegexPlan::Method::bit_parallel: scan_markers(opening, text, on_mark); break;
       case RegexPlan::Method::lanes:
       case RegexPlan::Method::single_lane:
         scan_dfa(text, method == RegexPlan::Method::lanes, [&](Span place) {
           return resume = sure ? (*sure)(place) : check(subject_around(text, place, lines_));
         });
     }
-    if (resume != stop && !is_small_start) tracker->record(text.size(), cycles() - cycles_before);
+    if (resume != stop) tracker->record(text.size(), cycles() - cycles_before);
   }
 
   // Null if the alphabet does not suit them.
@@ -144,12 +144,12 @@ class RegexSearcher final : public RuleSearcher {
     return resume == stop ? stop : check_waiting();
   }
 
-  void scan_markers(const RegexPlan& plan, std::string_view text, MarkerScanner::Mark mark) {
-    if (!plan.markers) return;
+  void scan_markers(const RegexOpening& opening, std::string_view text, MarkerScanner::Mark mark) {
+    if (!opening.markers) return;
     const simd::Isa isa = program_.options().isa.value_or(simd::Isa::portable);
     if (!markers_) {
-      markers_ = std::make_unique<MarkerScanner>(*plan.markers, lines_, isa);
-      marker_cost_ = plan.markers->cost(isa);
+      markers_ = std::make_unique<MarkerScanner>(*opening.markers, lines_, isa);
+      marker_cost_ = opening.markers->cost(isa);
     }
     cycles_ += static_cast<std::size_t>(marker_cost_ * static_cast<double>(text.size() + 1000));
     markers_->scan(text, mark);
@@ -193,8 +193,12 @@ RegexProgram::RegexProgram(syntax::Node pattern, const Options& options, RuleFac
 
 std::unique_ptr<RuleSearcher> RegexProgram::rule_searcher() const { return std::make_unique<RegexSearcher>(*this); }
 
+const RegexOpening& RegexProgram::opening() const {
+  return opening_.get([&] { return plan_opening(automata_.pattern(), options()); });
+}
+
 const RegexPlan& RegexProgram::plan() const {
-  return plan_.get([&] { return plan_regex(automata_.pattern(), options()); });
+  return plan_.get([&] { return plan_regex(automata_.pattern(), opening(), options()); });
 }
 
 const automata::Nfa& RegexProgram::capturing_nfa() const {
@@ -213,7 +217,8 @@ std::string RegexProgram::explain() const {
   for (const RegexPlan::Method method : chosen.methods) {
     if (method != chosen.methods.front()) text += "; if that costs more, ";
     if (method == RegexPlan::Method::prefilter) text += "the prefilter, then the automaton on each candidate";
-    if (method == RegexPlan::Method::bit_parallel && chosen.markers) text += chosen.markers->describe();
+    if (const auto& markers = opening().markers; method == RegexPlan::Method::bit_parallel && markers)
+      text += markers->describe();
     if (method == RegexPlan::Method::lanes) text += "the automaton in 8 interleaved lanes";
     if (method == RegexPlan::Method::single_lane) text += "the automaton in one lane";
   }

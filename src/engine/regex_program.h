@@ -15,16 +15,21 @@
 
 namespace kleene::engine {
 
+// What a search needs first.
+struct RegexOpening {
+  std::optional<MarkerProgram> markers;
+  MatchBytes match_bytes;
+  // So much text goes to the markers before any more is planned. On ASCII they need no prefilter and no automaton, and
+  // building those would take longer.
+  std::size_t marked_bytes = 0;
+};
+
 struct RegexPlan {
   enum class Method : std::uint8_t { prefilter, bit_parallel, lanes, single_lane };
 
   std::vector<Method> methods;  // the cheapest first
   std::vector<double> costs;    // of each, in cycles for each byte
   std::unique_ptr<const literal::KeywordSet> prefilter;
-  std::optional<MarkerProgram> markers;
-  MatchBytes match_bytes;
-  // So much text goes to the markers first. On ASCII they need no automaton, and building one would take longer.
-  std::size_t bit_parallel_start = 0;
 };
 
 class RegexProgram : public RuleProgram {
@@ -36,12 +41,14 @@ class RegexProgram : public RuleProgram {
   [[nodiscard]] std::string explain() const override;
 
   [[nodiscard]] const RegexAutomata& automata() const { return automata_; }
+  [[nodiscard]] const RegexOpening& opening() const;
   [[nodiscard]] const RegexPlan& plan() const;
   [[nodiscard]] const automata::Nfa& capturing_nfa() const;
 
  private:
   RegexAutomata automata_;
   syntax::Node with_captures_;
+  Lazy<RegexOpening> opening_;
   Lazy<RegexPlan> plan_;
   Lazy<automata::Nfa> capturing_nfa_;
 };

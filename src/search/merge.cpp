@@ -115,14 +115,15 @@ void Merge::send(std::string_view bytes) {
   }
   gathered_.append(bytes);
   if (gathered_.empty()) return;
-  const bool is_due =
-      buffering_ == Buffering::automatic && std::chrono::steady_clock::now() - last_write_ >= longest_delay;
+  const bool is_due = buffering_ == Buffering::automatic &&
+                      (!last_write_ || std::chrono::steady_clock::now() - *last_write_ >= longest_delay);
   if (is_due || gathered_.size() >= 2 * worth_a_write) write_gathered();
 }
 
 void Merge::write(std::string_view bytes) {
   call_sink([&] { return sink_.write(bytes); });
-  last_write_ = std::chrono::steady_clock::now();
+  // A search that writes only once is spared the clock, whose first use is slow.
+  last_write_ = last_write_ ? std::chrono::steady_clock::now() : std::chrono::steady_clock::time_point();
 }
 
 void Merge::write_gathered() {

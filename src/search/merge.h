@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "search/crew.h"
@@ -99,7 +100,7 @@ class Merge {
   bool has_written_ = false;
   // Each write wakes the reader of a pipe, so results that come thick and fast are gathered into fewer.
   io::OutputBuffer gathered_;
-  std::chrono::steady_clock::time_point last_write_;
+  std::optional<std::chrono::steady_clock::time_point> last_write_;
   std::uint64_t errors_ = 0;
 };
 

@@ -111,10 +111,13 @@ void print_summary(const search::Summary& summary, const Options& options, std::
 search::Summary search_and_print(const engine::Pattern& pattern, const search::Options& search_options,
                                  const Options& options, const ProblemHandler& on_problem,
                                  const search::SelectorFactory& make_selector) {
-  const auto start = std::chrono::steady_clock::now();
+  // The first look at the clock costs a small search a twentieth of its time.
+  using Clock = std::chrono::steady_clock;
+  const bool is_timed = options.statistics || options.mode == Mode::json;
+  const Clock::time_point start = is_timed ? Clock::now() : Clock::time_point();
   StandardOutput sink(on_problem, options.progress);
   search::Summary summary = search::search(pattern, search_options, make_report(pattern, options), sink, make_selector);
-  print_summary(summary, options, std::chrono::steady_clock::now() - start, sink);
+  if (is_timed) print_summary(summary, options, Clock::now() - start, sink);
   return summary;
 }
 
