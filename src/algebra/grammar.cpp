@@ -7,6 +7,7 @@
 
 #include "algebra/source_text.h"
 #include "algebra/spelling.h"
+#include "base/ascii.h"
 #include "base/utf8.h"
 
 namespace kleene::algebra {
@@ -21,7 +22,7 @@ std::string_view take_head(std::string_view& line) {
   line = trim_blanks(line);
   for (std::size_t end = 1; end < line.size(); ++end) {
     std::string_view rest = line.substr(end);
-    if (!consume_arrow(rest) && !consume(rest, "::=")) continue;
+    if (!consume_arrow(rest) && !ascii::take_prefix(rest, "::=")) continue;
     const std::string_view name = trim_blanks(line.substr(0, end));
     if (name.find_first_of(name.starts_with('<') ? "|" : "| \t*") != std::string_view::npos) break;
     line = rest;
@@ -44,12 +45,12 @@ class GrammarReader {
     for_each_line(text, file_, "grammar", [&](SourceLine line) {
       if (const std::string_view name = take_head(line.text); !name.empty()) {
         variable = name;
-      } else if (variable.empty() || !consume(line.text, "|")) {
+      } else if (variable.empty() || !ascii::take_prefix(line.text, "|")) {
         reject("expected a rule such as S -> aS | b, not " + quote(line.text));
       }
       do {
         productions_.push_back({variable, take_symbols(line.text), line.number});
-      } while (consume(line.text, "|"));
+      } while (ascii::take_prefix(line.text, "|"));
     });
     return automaton_of(productions_, file_);
   }
@@ -59,7 +60,7 @@ class GrammarReader {
   std::vector<GrammarSymbol> take_symbols(std::string_view& text) const {
     std::vector<GrammarSymbol> symbols;
     for (text = trim_blanks(text); !text.empty() && text[0] != '|'; text = trim_blanks(text)) {
-      if (const std::string_view name = variable_at(text); consume(text, name) && !name.empty()) {
+      if (const std::string_view name = variable_at(text); ascii::take_prefix(text, name) && !name.empty()) {
         symbols.push_back({.variable = std::string(name)});
       } else if (text[0] == '"' || text[0] == '\'') {
         for (const CharSet& letter : classes_of(take_quoted(text))) symbols.push_back({letter});
@@ -75,7 +76,7 @@ class GrammarReader {
 
   // A # is also a common terminal, as in S -> a # S, so only one before a word is doubted.
   [[nodiscard]] bool looks_like_comment(std::string_view text) const {
-    if (!consume(text, "# ")) return false;
+    if (!ascii::take_prefix(text, "# ")) return false;
     const std::string_view words = text.substr(0, text.find('|'));
     const auto are_letters = [](char a, char b) { return a >= 'a' && a <= 'z' && b >= 'a' && b <= 'z'; };
     return variable_at(trim_blanks(words)).size() < trim_blanks(words).size() &&

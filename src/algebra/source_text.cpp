@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <optional>
 
+#include "base/ascii.h"
 #include "base/utf8.h"
 #include "kleene/error.h"
 
@@ -20,7 +21,7 @@ struct Declaration {
 std::optional<Declaration> declaration_of(std::string_view text) {
   text.remove_prefix(std::min(text.find_first_not_of(" \t\r\n"), text.size()));
   text = trim_blanks(text.substr(0, text.find('\n')));
-  if (!consume(text, version_prefix)) return std::nullopt;
+  if (!ascii::take_prefix(text, version_prefix)) return std::nullopt;
   const std::size_t gap = text.find(' ');
   if (gap == std::string_view::npos) return std::nullopt;
   const std::string_view version = text.substr(gap + 1);
@@ -51,14 +52,9 @@ std::string_view trim_blanks(std::string_view text) {
   return text.substr(0, end + backslashes % 2);
 }
 
-bool consume(std::string_view& text, std::string_view prefix) {
-  if (!text.starts_with(prefix)) return false;
-  text.remove_prefix(prefix.size());
-  return true;
-}
-
 bool consume_arrow(std::string_view& text) {
-  return consume(text, "->") || consume(text, "-->") || consume(text, "→") || consume(text, "⟶");
+  return ascii::take_prefix(text, "->") || ascii::take_prefix(text, "-->") || ascii::take_prefix(text, "→") ||
+         ascii::take_prefix(text, "⟶");
 }
 
 void reject(const std::string& message) { throw Error(Error::Kind::syntax, message); }

@@ -18,8 +18,7 @@ struct SourceLine {
 constexpr bool is_blank(char byte) { return byte == ' ' || byte == '\t' || byte == '\r'; }
 // Keeps a last blank that a backslash escapes.
 std::string_view trim_blanks(std::string_view text);
-// Removes `prefix` from the front of `text`, if it is there.
-bool consume(std::string_view& text, std::string_view prefix);
+// Removes an arrow from the front of `text`, if it is there.
 bool consume_arrow(std::string_view& text);
 
 // Throws an Error of kind syntax.

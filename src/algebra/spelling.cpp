@@ -7,6 +7,7 @@
 
 #include "algebra/readability.h"
 #include "algebra/source_text.h"
+#include "base/ascii.h"
 #include "base/unicode.h"
 #include "base/utf8.h"
 #include "kleene/error.h"
@@ -96,13 +97,13 @@ std::string spell_members(const CharSet& set, bool& is_name) {
 }
 
 char32_t take_hex_escape(std::string_view& text) {
-  const bool braced = consume(text, "{");
+  const bool braced = ascii::take_prefix(text, "{");
   const std::string_view digits = text.substr(0, braced ? text.find('}') : 2);
   std::uint32_t value = 0;
   const auto [end, status] = std::from_chars(digits.data(), digits.data() + digits.size(), value, 16);
   text.remove_prefix(digits.size());
-  if (status != std::errc() || end != text.data() || (braced && !consume(text, "}")) || value > utf8::max_char ||
-      utf8::is_surrogate(value)) {
+  if (status != std::errc() || end != text.data() || (braced && !ascii::take_prefix(text, "}")) ||
+      value > utf8::max_char || utf8::is_surrogate(value)) {
     reject("a \\x escape does not give a character");
   }
   return value;
@@ -128,8 +129,8 @@ std::string take_quoted(std::string_view& text) {
   const std::string_view mark = text.substr(0, 1);
   text.remove_prefix(1);
   std::string value;
-  while (!consume(text, mark)) {
-    const bool escaped = consume(text, "\\");
+  while (!ascii::take_prefix(text, mark)) {
+    const bool escaped = ascii::take_prefix(text, "\\");
     if (text.empty()) reject("a quoted string is not closed");
     const char byte = text.front();
     text.remove_prefix(1);

@@ -6,6 +6,7 @@
 #include "algebra/source_text.h"
 #include "algebra/spelling.h"
 #include "algebra/table.h"
+#include "base/ascii.h"
 #include "base/utf8.h"
 
 namespace kleene::algebra {
@@ -105,8 +106,9 @@ CharSet read_column(std::string_view cell) {
   CharSet set;
   char32_t previous = utf8::invalid;
   bool fills_range = false;
-  for (bool more = true; more; more = fills_range || consume(cell, ",")) {
-    if (previous != utf8::invalid && (consume(cell, "...,") || consume(cell, "…,"))) fills_range = true;
+  for (bool more = true; more; more = fills_range || ascii::take_prefix(cell, ",")) {
+    if (previous != utf8::invalid && (ascii::take_prefix(cell, "...,") || ascii::take_prefix(cell, "…,")))
+      fills_range = true;
     if (cell.empty()) reject(complaint);
     if (cell.size() > 1 && (cell[0] == '[' || cell[0] == '\\') && !fills_range) {
       set = set | take_class(cell);
@@ -117,7 +119,7 @@ CharSet read_column(std::string_view cell) {
     if (fills_range && previous > letter) reject(complaint);
     set = set | (CharSet::between(fills_range ? previous : letter, letter) & CharSet::all_chars());
     previous = letter;
-    fills_range = consume(cell, "-");
+    fills_range = ascii::take_prefix(cell, "-");
   }
   if (!cell.empty() || set.empty()) reject(complaint);
   return set;
@@ -178,9 +180,11 @@ class TableReader {
     bool accepts = false;
     for (bool marked = true; marked;) {
       skip_cell_gaps(text);
-      const bool is_both = consume(text, "<->") || consume(text, "↔");
-      const bool is_start = consume_arrow(text) || consume(text, "=>") || consume(text, "⇒") || consume(text, ">");
-      const bool is_accepting = consume(text, "*") || consume(text, "∗") || consume(text, "<-") || consume(text, "←");
+      const bool is_both = ascii::take_prefix(text, "<->") || ascii::take_prefix(text, "↔");
+      const bool is_start = consume_arrow(text) || ascii::take_prefix(text, "=>") || ascii::take_prefix(text, "⇒") ||
+                            ascii::take_prefix(text, ">");
+      const bool is_accepting = ascii::take_prefix(text, "*") || ascii::take_prefix(text, "∗") ||
+                                ascii::take_prefix(text, "<-") || ascii::take_prefix(text, "←");
       starts |= is_both || is_start;
       accepts |= is_both || is_accepting;
       marked = is_both || is_start || is_accepting;
@@ -229,7 +233,7 @@ class TableReader {
       }
       if (is_empty_set_sign(cell) || cell == "-" || cell == "–" || cell == "—") continue;
       if (cell.starts_with('{') && cell.ends_with('}')) cell = trim_blanks(cell.substr(1, cell.size() - 2));
-      for (; !cell.empty(); consume(cell, ",")) {
+      for (; !cell.empty(); ascii::take_prefix(cell, ",")) {
         add_edge(from, columns_[column], take_balanced(cell, [](char32_t letter) { return letter == ','; }));
       }
     }
@@ -239,7 +243,7 @@ class TableReader {
     const std::string name = read_word(take_balanced(move, [](char32_t letter) { return letter == '/'; }));
     const auto target = states_.find(name);
     if (target == states_.end()) reject("the state " + quote(name) + " has no row");
-    consume(move, "/");
+    ascii::take_prefix(move, "/");
     automaton_.edges.push_back({from, label, target->second, is_epsilon_sign(move) ? "" : read_word(move)});
   }
 

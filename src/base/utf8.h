@@ -10,6 +10,7 @@ namespace kleene::utf8 {
 
 inline constexpr char32_t max_char = 0x10FFFF;
 inline constexpr char32_t invalid = 0xFFFFFFFF;
+inline constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
 
 // A byte that starts no valid sequence decodes as {invalid, 1}.
 struct Decoded {

@@ -6,6 +6,7 @@
 #include "automata/nfa.h"
 #include "engine/match_sequence.h"
 #include "kleene/error.h"
+#include "syntax/perl_settings.h"
 
 namespace kleene::engine {
 namespace {
@@ -13,17 +14,6 @@ namespace {
 bool names_cr(const syntax::Node& node) {
   return node.explicit_cr || node.text.find('\r') != std::string::npos ||
          std::any_of(node.children.begin(), node.children.end(), names_cr);
-}
-
-// Settings such as (*UCP) must stay at the very start.
-std::size_t settings_length(std::string_view text) {
-  std::size_t at = 0;
-  while (text.substr(at).starts_with("(*")) {
-    const std::size_t close = text.find_first_not_of("ABCDEFGHIJKLMNOPQRSTUVWXYZ_=0123456789", at + 2);
-    if (close == std::string_view::npos || text[close] != ')') break;
-    at = close + 1;
-  }
-  return at;
 }
 
 // A PCRE pattern goes to PCRE2 as its user wrote it; any other is spelled from its tree.
@@ -39,7 +29,7 @@ PcreSource pcre_source(const Rule& rule, const ParsedRule& parsed, const Options
   if (options.whole_lines || options.whole_words) {
     const std::string_view line_start = options.lines.multiline ? "(?m:^)(?:" : "\\A(?:";
     const std::string_view line_end = options.lines.multiline ? ")(?m:$)" : ")\\z";
-    text.insert(settings_length(text), options.whole_lines ? line_start : "(?<!\\w)(?:");
+    text.insert(syntax::read_perl_settings(text).size, options.whole_lines ? line_start : "(?<!\\w)(?:");
     // The rule may end inside \Q, or in a free-spacing comment.
     text.append("\\E(?x)\n").append(options.whole_lines ? line_end : ")(?!\\w)");
   }

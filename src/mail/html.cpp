@@ -14,10 +14,6 @@
 namespace kleene::mail {
 namespace {
 
-bool is_among(std::string_view name, std::initializer_list<std::string_view> names) {
-  return std::ranges::find(names, name) != names.end();
-}
-
 // `text` follows an ampersand. The length is 0 if it starts no character reference.
 utf8::Decoded read_reference(std::string_view text) {
   char32_t value = 0;
@@ -105,9 +101,9 @@ class HtmlRenderer {
   void add_break(std::string_view tag) {
     const bool is_heading = tag.size() == 2 && tag[0] == 'h' && tag[1] >= '1' && tag[1] <= '6';
     std::string_view gap;
-    if (is_among(tag, {"br", "div"})) gap = "\n";
-    if (is_heading || is_among(tag, {"li", "th", "td", "dt", "dd", "embed"})) gap = " ";
-    if (is_among(tag, {"p", "hr", "blockquote", "pre", "listing", "plaintext", "xmp", "title"})) gap = "\n\n";
+    if (ascii::is_among(tag, {"br", "div"})) gap = "\n";
+    if (is_heading || ascii::is_among(tag, {"li", "th", "td", "dt", "dd", "embed"})) gap = " ";
+    if (ascii::is_among(tag, {"p", "hr", "blockquote", "pre", "listing", "plaintext", "xmp", "title"})) gap = "\n\n";
     if (gap.empty()) return;
     if (!after_break_ && result_.text.ends_with(' ')) result_.text.pop_back();
     result_.text += gap;
@@ -136,7 +132,7 @@ class HtmlRenderer {
     if (is_end) return skip_past('>');
     read_attributes();
     add_links(tag);
-    if (is_among(tag, {"script", "style", "title", "textarea", "xmp"})) read_literal(tag);
+    if (ascii::is_among(tag, {"script", "style", "title", "textarea", "xmp"})) read_literal(tag);
   }
 
   void read_attributes() {
@@ -177,9 +173,9 @@ class HtmlRenderer {
 
   void add_links(std::string_view tag) {
     if (attributes_.empty()) return;
-    if (is_among(tag, {"a", "area", "link", "base"})) add_link(attribute("href"));
-    if (is_among(tag, {"img", "frame", "iframe", "embed", "script", "bgsound"})) add_link(attribute("src"));
-    if (is_among(tag, {"body", "table", "tr", "td"})) add_link(attribute("background"));
+    if (ascii::is_among(tag, {"a", "area", "link", "base"})) add_link(attribute("href"));
+    if (ascii::is_among(tag, {"img", "frame", "iframe", "embed", "script", "bgsound"})) add_link(attribute("src"));
+    if (ascii::is_among(tag, {"body", "table", "tr", "td"})) add_link(attribute("background"));
     if (tag == "form") add_link(attribute("action"));
     if (tag == "base" && ascii::contains(attribute("href"), "://")) base_ = attribute("href").substr(0, 512);
     if (tag == "meta" && ascii::equals_caseless(attribute("http-equiv"), "refresh")) {

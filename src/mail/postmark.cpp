@@ -4,6 +4,7 @@
 #include <array>
 
 #include "base/ascii.h"
+#include "base/utf8.h"
 #include "mail/header_block.h"
 
 namespace kleene::mail {
@@ -68,7 +69,9 @@ bool starts_with_postmark(std::string_view text, bool follows_empty_line) {
   return (follows_empty_line ? 1 : 0) + (DateParts(words).is_full() ? 1 : 0) + (starts_with_field(text) ? 1 : 0) >= 2;
 }
 
-std::size_t byte_order_mark_size(std::string_view bytes) { return bytes.starts_with("\xEF\xBB\xBF") ? 3 : 0; }
+std::size_t byte_order_mark_size(std::string_view bytes) {
+  return bytes.starts_with(utf8::byte_order_mark) ? utf8::byte_order_mark.size() : 0;
+}
 
 std::size_t preamble_size(std::string_view bytes) {
   std::string_view rest = bytes.substr(byte_order_mark_size(bytes));

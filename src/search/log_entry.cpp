@@ -14,12 +14,6 @@ using LogEvent = LogEntry::Event;
 
 std::string_view leading_id(std::string_view text) { return text.substr(0, ascii::run_length(text, ascii::is_alnum)); }
 
-bool take_prefix(std::string_view& text, std::string_view prefix) {
-  if (!text.starts_with(prefix)) return false;
-  text.remove_prefix(prefix.size());
-  return true;
-}
-
 // What follows the first `marker`; empty if there is none.
 std::string_view text_after(std::string_view text, std::string_view marker) {
   const std::size_t at = text.find(marker);
@@ -81,15 +75,15 @@ void read_postfix_event(std::string_view text, LogEntry& entry) {
   if (text.starts_with("to=")) {
     std::string_view status = text_after(text, "status=");
     if (status.starts_with("deferred")) entry.event = LogEvent::defers;
-    if (!take_prefix(status, "sent (")) return;
-    entry.link = leading_id(take_prefix(status, "forwarded as ") ? status : text_after(status, "queued as "));
+    if (!ascii::take_prefix(status, "sent (")) return;
+    entry.link = leading_id(ascii::take_prefix(status, "forwarded as ") ? status : text_after(status, "queued as "));
   } else if (text.starts_with("client=")) {
     entry.event = LogEvent::starts;
     entry.link = leading_id(text_after(text, "orig_queue_id="));
   } else if (text.starts_with("uid=")) {
     entry.event = LogEvent::starts;
     entry.link = leading_id(text_after(text, "orig_id="));
-  } else if (take_prefix(text, "message-id=")) {
+  } else if (ascii::take_prefix(text, "message-id=")) {
     if (text == "<>") return;
     entry.event = LogEvent::names_message;
     entry.value = hash_bytes(text.data(), text.size());
@@ -173,7 +167,7 @@ bool ends_exim_message(std::string_view text) {
 
 LogEntry parse_postfix_line(std::string_view line) {
   SyslogLine syslog(line);
-  const bool is_warning = take_prefix(syslog.message, "warning: ");
+  const bool is_warning = ascii::take_prefix(syslog.message, "warning: ");
   LogEntry entry{.key = take_queue_id(syslog.message)};
   if (entry.key.empty()) return entry;
 

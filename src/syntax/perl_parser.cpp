@@ -1,5 +1,6 @@
 #include "syntax/perl_parser.h"
 
+#include "base/ascii.h"
 #include "base/unicode.h"
 #include "base/utf8.h"
 #include "syntax/perl_settings.h"
@@ -9,10 +10,6 @@ namespace {
 
 constexpr std::uint32_t max_perl_repeat = 65535;
 constexpr const char* missing_closer = "missing closing parenthesis";
-
-bool is_among(std::string_view name, std::initializer_list<std::string_view> names) {
-  return std::find(names.begin(), names.end(), name) != names.end();
-}
 
 // PCRE2's Unicode words differ from ours in marks and some numbers, so our boundaries must not rule out its matches.
 void loosen_word_assertions(Node& node) {
@@ -30,10 +27,11 @@ PerlSettings read_perl_settings(std::string_view pattern) {
       settings.unicode_classes = true;
     } else if (name == "UTF" || name == "UTF8") {
       settings.utf = true;
-    } else if (is_among(name, {"CR", "CRLF", "ANYCRLF", "ANY", "NUL", "NOTEMPTY", "NOTEMPTY_ATSTART"})) {
+    } else if (ascii::is_among(name, {"CR", "CRLF", "ANYCRLF", "ANY", "NUL", "NOTEMPTY", "NOTEMPTY_ATSTART"})) {
       settings.need_pcre = true;
-    } else if (!is_among(name, {"LF", "BSR_ANYCRLF", "BSR_UNICODE", "NO_AUTO_POSSESS", "NO_DOTSTAR_ANCHOR", "NO_JIT",
-                                "NO_START_OPT", "LIMIT_DEPTH", "LIMIT_HEAP", "LIMIT_MATCH", "LIMIT_RECURSION"})) {
+    } else if (!ascii::is_among(name,
+                                {"LF", "BSR_ANYCRLF", "BSR_UNICODE", "NO_AUTO_POSSESS", "NO_DOTSTAR_ANCHOR", "NO_JIT",
+                                 "NO_START_OPT", "LIMIT_DEPTH", "LIMIT_HEAP", "LIMIT_MATCH", "LIMIT_RECURSION"})) {
       break;
     }
     const std::size_t size = pattern.find(')') + 1;
@@ -229,16 +227,16 @@ Node PerlParser::parse_verb(std::size_t start) {
   const std::size_t first = ++at_;
   while (unicode::is_ascii_word(peek())) ++at_;
   const std::string name = since(first);
-  if (is_among(name, {"atomic", "sr", "script_run", "asr", "atomic_script_run"}) && eat(":")) {
+  if (ascii::is_among(name, {"atomic", "sr", "script_run", "asr", "atomic_script_run"}) && eat(":")) {
     return opaque(parse_body(start));
   }
-  if (is_among(name, {"pla", "plb", "nla", "nlb", "napla", "naplb", "positive_lookahead", "positive_lookbehind",
-                      "negative_lookahead", "negative_lookbehind", "non_atomic_positive_lookahead",
-                      "non_atomic_positive_lookbehind"}) &&
+  if (ascii::is_among(name, {"pla", "plb", "nla", "nlb", "napla", "naplb", "positive_lookahead", "positive_lookbehind",
+                             "negative_lookahead", "negative_lookbehind", "non_atomic_positive_lookahead",
+                             "non_atomic_positive_lookbehind"}) &&
       eat(":")) {
     return opaque(wrap(Node::Kind::look_around, parse_body(start)));
   }
-  if (!is_among(name, {"", "MARK", "ACCEPT", "F", "FAIL", "COMMIT", "PRUNE", "SKIP", "THEN"}) ||
+  if (!ascii::is_among(name, {"", "MARK", "ACCEPT", "F", "FAIL", "COMMIT", "PRUNE", "SKIP", "THEN"}) ||
       !is_one_of(peek(), ":)")) {
     fail(start, "(*VERB) not recognized or malformed");
   }

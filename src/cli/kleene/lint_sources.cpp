@@ -51,11 +51,11 @@ class SourceReader {
   LintInput read(const std::vector<std::string_view>& sources) {
     std::vector<std::string> spam_paths;
     for (std::string_view source : sources) {
-      if (algebra::consume(source, "patterns:")) {
+      if (ascii::take_prefix(source, "patterns:")) {
         add_patterns(std::string(source));
-      } else if (algebra::consume(source, "sort:")) {
+      } else if (ascii::take_prefix(source, "sort:")) {
         add_sorting_file(std::string(source));
-      } else if (algebra::consume(source, "spamassassin:") ||
+      } else if (ascii::take_prefix(source, "spamassassin:") ||
                  (!names_table(source) && holds_spam_rules(std::string(source)))) {
         spam_paths.emplace_back(source);
       } else {
