@@ -143,6 +143,12 @@ class Files(harness.TestCase):
                 self.write("saved", saved)
                 self.check(self.kleene("equiv", "@saved", pattern), SAME)
 
+    def test_a_name_with_a_nul_survives_json(self):
+        self.write("table", "  | a\n->p\0x | p\0y\n*p\0y | p\0y\n")
+        self.write("saved", self.kleene("show", "--as=nfa", "--format=json", "@table").out)
+        self.assertIn("\\u0000", (self.dir / "saved").read_text())
+        self.check(self.kleene("equiv", "@saved", "a+"), SAME)
+
     def test_textbook_layouts(self):
         for text, pattern in [
             ("| δ | a | b |\n|---|---|---|\n| →p | p,q | |\n| *q | | q |\n", "a+b*"),

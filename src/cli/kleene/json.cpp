@@ -16,6 +16,14 @@ using algebra::reject;
 
 constexpr int json_version = 1;
 
+// It may hold NULs.
+struct JsonString {
+  const char* data = "";
+  std::size_t size = 0;
+
+  [[nodiscard]] std::string text() const { return {data, size}; }
+};
+
 class JsonReader {
  public:
   algebra::Automaton read(json_t* root) {
@@ -26,16 +34,16 @@ class JsonReader {
     if (json_integer_value(json_object_get(root, "version")) != json_version) {
       reject(R"("version" must be the integer )" + std::to_string(json_version) + ": this release reads no other");
     }
-    const char* start = nullptr;
+    JsonString start;
     json_t* states = nullptr;
     json_t* transitions = nullptr;
     int version = 0;
-    unpack(root, "the automaton", "{s:s, s:i, s:s, s:o, s:o !}", "format", &format, "version", &version, "start",
-           &start, "states", &states, "transitions", &transitions);
+    unpack(root, "the automaton", "{s:s, s:i, s:s%, s:o, s:o !}", "format", &format, "version", &version, "start",
+           &start.data, &start.size, "states", &states, "transitions", &transitions);
     if (!json_is_array(states) || !json_is_array(transitions)) reject(R"("states" and "transitions" must be arrays)");
     for (std::size_t i = 0; i < json_array_size(states); ++i) add_state(json_array_get(states, i), i);
     for (std::size_t i = 0; i < json_array_size(transitions); ++i) add_edge(json_array_get(transitions, i), i);
-    automaton_.start = state_named(start, "start");
+    automaton_.start = state_named(start.text(), "start");
     automaton_.make_names_unique();
     return std::move(automaton_);
   }
@@ -47,7 +55,7 @@ class JsonReader {
     if (json_unpack_ex(object, &error, 0, shape, targets...) != 0) reject(where + ": " + terminal_safe(error.text));
   }
 
-  algebra::StateId state_named(const char* name, const std::string& where) const {
+  algebra::StateId state_named(const std::string& name, const std::string& where) const {
     const auto found = states_.find(name);
     if (found == states_.end()) reject(where + ": there is no state " + algebra::quote(name));
     return found->second;
@@ -55,9 +63,10 @@ class JsonReader {
 
   void add_state(json_t* object, std::size_t index) {
     const std::string where = "states[" + std::to_string(index) + "]";
-    const char* name = nullptr;
+    JsonString given;
     int accepting = 0;
-    unpack(object, where, "{s:s, s?b !}", "name", &name, "accepting", &accepting);
+    unpack(object, where, "{s:s%, s?b !}", "name", &given.data, &given.size, "accepting", &accepting);
+    const std::string name = given.text();
     if (!states_.emplace(name, automaton_.add_state(accepting != 0, name)).second) {
       reject(where + ": the name " + algebra::quote(name) + " is taken");
     }
@@ -65,14 +74,14 @@ class JsonReader {
 
   void add_edge(json_t* object, std::size_t index) {
     const std::string where = "transitions[" + std::to_string(index) + "]";
-    const char* from = nullptr;
-    const char* to = nullptr;
+    JsonString from;
+    JsonString to;
+    JsonString output;
     json_t* on = nullptr;
-    const char* output = "";
-    std::size_t output_size = 0;
-    unpack(object, where, "{s:s, s:o, s:s, s?s% !}", "from", &from, "on", &on, "to", &to, "output", &output,
-           &output_size);
-    automaton_.add_path(state_named(from, where), read_label(on, where), state_named(to, where), {output, output_size});
+    unpack(object, where, "{s:s%, s:o, s:s%, s?s% !}", "from", &from.data, &from.size, "on", &on, "to", &to.data,
+           &to.size, "output", &output.data, &output.size);
+    automaton_.add_path(state_named(from.text(), where), read_label(on, where), state_named(to.text(), where),
+                        output.text());
   }
 
   // One class, or none for ε.
