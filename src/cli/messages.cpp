@@ -127,9 +127,10 @@ void append_json_string(std::string& out, std::string_view text) {
   std::size_t clean = 0;
   for (std::size_t at = 0; at < text.size();) {
     const utf8::Decoded next = utf8::decode(text, at);
-    if (next.value < 0x20 || next.value == '"' || next.value == '\\' || next.value == utf8::invalid) {
+    if (next.value == '\t' || acts_on_terminal(next.value) || next.value == '"' || next.value == '\\' ||
+        next.value == utf8::invalid) {
       out.append(text.substr(clean, at - clean));
-      clean = at + 1;
+      clean = at + next.length;
       if (const std::size_t index = named.find(text[at]); index != std::string_view::npos) {
         out.append({'\\', "\"\\bfnrt"[index]});
       } else {

@@ -1,6 +1,6 @@
-# ISA-L and libarchive are loaded at run time, so only their headers are needed here.
+# ISA-L, libarchive and Brotli are loaded at run time, so only their headers are needed here.
 
-foreach(header boost/iostreams/compose.hpp isa-l/igzip_lib.h archive.h)
+foreach(header boost/iostreams/compose.hpp isa-l/igzip_lib.h archive.h brotli/decode.h)
   string(MAKE_C_IDENTIFIER KLEENE_INCLUDE_${header} variable)
   find_path(${variable} ${header} REQUIRED)
   target_include_directories(kleene_io SYSTEM PRIVATE ${${variable}})

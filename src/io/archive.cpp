@@ -26,11 +26,16 @@ struct ArchiveLibrary {
   KLEENE_IMPORT(library, archive_read_free);
   KLEENE_IMPORT(library, archive_read_support_format_tar);
   KLEENE_IMPORT(library, archive_read_support_format_zip_streamable);
+  KLEENE_IMPORT(library, archive_read_support_format_raw);
+  KLEENE_IMPORT(library, archive_read_support_format_empty);
+  KLEENE_IMPORT(library, archive_read_support_filter_lz4);
+  KLEENE_IMPORT(library, archive_read_support_filter_compress);
   KLEENE_IMPORT(library, archive_read_open);
   KLEENE_IMPORT(library, archive_read_next_header);
   KLEENE_IMPORT(library, archive_read_data_block);
   KLEENE_IMPORT(library, archive_error_string);
   KLEENE_IMPORT(library, archive_entry_pathname);
+  KLEENE_IMPORT(library, archive_entry_size);
   KLEENE_IMPORT(library, archive_entry_filetype);
   KLEENE_IMPORT(library, archive_entry_hardlink);
   // libarchive converts names to the thread's locale, and in "C" it loses those that are not ASCII. Null if missing.
@@ -40,7 +45,9 @@ struct ArchiveLibrary {
 const ArchiveLibrary& libarchive() {
   static const ArchiveLibrary loaded;
   if (!loaded.library.is_complete()) {
-    throw Error(Error::Kind::io, "searching archives needs libarchive.so.13, from the package libarchive13");
+    throw Error(Error::Kind::io,
+                "reading archives, lz4 and .Z needs libarchive.so.13, from the package libarchive13: " +
+                    loaded.library.failure());
   }
   return loaded;
 }
@@ -48,14 +55,23 @@ const ArchiveLibrary& libarchive() {
 // One archive, read front to back.
 class OpenArchive {
  public:
+  enum class Kind : bool { files, compressed };  // what is compressed reads as one member
+
   // `name` is empty for the outermost.
-  OpenArchive(std::unique_ptr<ByteStream> source, std::string name)
+  OpenArchive(std::unique_ptr<ByteStream> source, std::string name, Kind kind = Kind::files)
       : source_(std::move(source)),
         prefix_(name.empty() ? "" : std::move(name) + ':'),
         handle_(library_.archive_read_new(), library_.archive_read_free) {
     if (!handle_) throw std::bad_alloc();
-    library_.archive_read_support_format_tar(handle_.get());
-    library_.archive_read_support_format_zip_streamable(handle_.get());
+    if (kind == Kind::files) {
+      library_.archive_read_support_format_tar(handle_.get());
+      library_.archive_read_support_format_zip_streamable(handle_.get());
+    } else {
+      library_.archive_read_support_filter_lz4(handle_.get());
+      library_.archive_read_support_filter_compress(handle_.get());
+      library_.archive_read_support_format_raw(handle_.get());
+      library_.archive_read_support_format_empty(handle_.get());
+    }
   }
 
   // The name of the next regular file. After an Error, there is none.
@@ -73,7 +89,7 @@ class OpenArchive {
       check(status);
       if (library_.archive_entry_filetype(entry) != AE_IFREG || library_.archive_entry_hardlink(entry) != nullptr)
         continue;
-      member_ = {};
+      member_ = {.size = static_cast<std::uint64_t>(library_.archive_entry_size(entry))};
       return prefix_ + (name != nullptr ? name : "(unnamed)");
     }
     // A compressed archive's checksum comes after its last member.
@@ -81,6 +97,8 @@ class OpenArchive {
     while (source_->read(input_) > 0) continue;
     return std::nullopt;
   }
+
+  [[nodiscard]] std::uint64_t member_size() const { return member_.size; }
 
   // A sparse file's holes lie between the blocks, and read as zeros.
   std::size_t read_member(std::span<char> buffer) {
@@ -102,6 +120,7 @@ class OpenArchive {
 
  private:
   struct MemberState {
+    std::uint64_t size = 0;
     std::string_view block{};
     std::int64_t block_start = 0;
     std::int64_t position = 0;
@@ -161,6 +180,21 @@ class ArchiveMemberStream final : public ByteStream {
   OpenArchive& owner_;
 };
 
+class SoleMemberStream final : public ByteStream {
+ public:
+  explicit SoleMemberStream(std::unique_ptr<ByteStream> source)
+      : archive_(std::move(source), "", OpenArchive::Kind::compressed) {}
+
+  std::size_t read(std::span<char> buffer) override {
+    if (!has_member_) has_member_ = archive_.next_file().has_value();
+    return has_member_ ? archive_.read_member(buffer) : 0;
+  }
+
+ private:
+  OpenArchive archive_;
+  bool has_member_ = false;
+};
+
 // The oldest tar format has no magic number, but every header holds the sum of its bytes, in octal.
 bool is_tar_header(std::string_view head) {
   constexpr std::size_t field_start = 148;
@@ -182,6 +216,10 @@ bool is_tar_header(std::string_view head) {
 
 bool sniff_archive(std::string_view head) { return head.starts_with("PK\3\4") || is_tar_header(head); }
 
+std::unique_ptr<ByteStream> decompress_with_libarchive(std::unique_ptr<ByteStream> source) {
+  return std::make_unique<SoleMemberStream>(std::move(source));
+}
+
 struct ArchiveReader::State {
   std::vector<std::unique_ptr<OpenArchive>> nested;  // each reads the current member of the one before
 };
@@ -201,9 +239,10 @@ ArchiveReader::Member ArchiveReader::next() {
       continue;
     }
     auto bytes = std::make_unique<PeekStream>(std::make_unique<ArchiveMemberStream>(*nested.back()));
-    const Compression format = sniff_compression(bytes->peek(compression_magic_size));
+    const Compression format = sniff_compression(bytes->peek(archive_magic_size), *name);
     if (format != Compression::none) bytes = std::make_unique<PeekStream>(decompress(format, std::move(bytes)));
-    if (!sniff_archive(bytes->peek(archive_magic_size))) return {std::move(*name), std::move(bytes)};
+    if (!sniff_archive(bytes->peek(archive_magic_size)))
+      return {std::move(*name), std::move(bytes), nested.back()->member_size()};
     if (nested.size() == max_archive_nesting) {
       throw Error(Error::Kind::limit,
                   *name + ": archives are nested past the limit of " + std::to_string(max_archive_nesting));

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <string>
 #include <string_view>
@@ -16,11 +17,15 @@ inline constexpr std::size_t max_archive_nesting = 8;
 // `head` is the first archive_magic_size bytes or more, after decompression, or all that there are.
 bool sniff_archive(std::string_view head);
 
+// For lz4 and the LZW of compress(1). Throws Error if libarchive is not installed.
+std::unique_ptr<ByteStream> decompress_with_libarchive(std::unique_ptr<ByteStream> source);
+
 class ArchiveReader {
  public:
   struct Member {
     std::string name;                   // "dir/file"; in an archive within the archive, "inner.zip:dir/file"
     std::unique_ptr<ByteStream> bytes;  // decompressed but not transcoded; null after the last member
+    std::uint64_t size = 0;             // as the archive states it, or 0
   };
 
   // `source` is already decompressed. Throws Error if libarchive is not installed.

@@ -12,11 +12,13 @@ namespace kleene::io {
 struct BatchReader::State {
   io_uring ring{};
   Buffer buffers;
+  std::size_t size_limit = 0;
   bool is_broken = false;
 };
 
-std::unique_ptr<BatchReader> BatchReader::create() {
+std::unique_ptr<BatchReader> BatchReader::create(std::size_t size_limit) {
   auto state = std::make_unique<State>();
+  state->size_limit = size_limit;
   state->buffers.reserve(max_files * size_limit);
   if (::io_uring_queue_init(2 * max_files, &state->ring, IORING_SETUP_SINGLE_ISSUER | IORING_SETUP_DEFER_TASKRUN) !=
       0) {
@@ -37,6 +39,7 @@ void BatchReader::read(std::span<Request> requests) {
   for (Request& request : requests) request.bytes.reset();
   if (state_->is_broken) return;
   io_uring* const ring = &state_->ring;
+  const std::size_t size_limit = state_->size_limit;
   const auto count = static_cast<unsigned>(requests.size());
   const auto buffer_of = [&](std::size_t slot) { return state_->buffers.data() + slot * size_limit; };
   for (unsigned slot = 0; slot < count; ++slot) {
@@ -46,7 +49,7 @@ void BatchReader::read(std::span<Request> requests) {
     open->flags |= IOSQE_IO_LINK | IOSQE_CQE_SKIP_SUCCESS;
     open->user_data = slot;
     io_uring_sqe* read = ::io_uring_get_sqe(ring);
-    ::io_uring_prep_read(read, static_cast<int>(slot), buffer_of(slot), size_limit, 0);
+    ::io_uring_prep_read(read, static_cast<int>(slot), buffer_of(slot), static_cast<unsigned>(size_limit), 0);
     read->flags |= IOSQE_FIXED_FILE;
     read->user_data = slot;
   }

@@ -14,17 +14,16 @@ namespace kleene::io {
 class BatchReader {
  public:
   static constexpr std::size_t max_files = 8;
-  static constexpr std::size_t size_limit = std::size_t{64} << 10;
 
   struct Request {
     int directory = -1;
     const char* name = nullptr;  // a link is not followed
-    // The whole file, until the next read(). Nothing if it is not below size_limit, or if anything went wrong.
+    // The whole file, until the next read(). Nothing if it is not below the limit, or if anything went wrong.
     std::optional<std::string_view> bytes{};
   };
 
   // Null if the kernel is older than 6.1, or forbids io_uring.
-  static std::unique_ptr<BatchReader> create();
+  static std::unique_ptr<BatchReader> create(std::size_t size_limit);
   BatchReader(const BatchReader&) = delete;
   BatchReader& operator=(const BatchReader&) = delete;
   ~BatchReader();

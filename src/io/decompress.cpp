@@ -14,6 +14,8 @@
 #include <string>
 #include <utility>
 
+#include "io/archive.h"
+#include "io/brotli_filter.h"
 #include "io/codec_step.h"
 #include "io/gzip_filter.h"
 #include "kleene/error.h"
@@ -31,6 +33,18 @@ struct Magic {
   std::array<unsigned char, compression_magic_size> greatest;
 };
 
+constexpr Magic lzma_magic(std::size_t dictionary_byte, bool is_size_known) {
+  constexpr std::size_t size_field = 5;
+  Magic magic{Compression::lzma, compression_magic_size, {0x5D}, {0x5D}};
+  magic.least[dictionary_byte] = 1;
+  magic.greatest[dictionary_byte] = 0xC0;
+  for (std::size_t i = size_field; i < magic.size; ++i) {
+    magic.least[i] = is_size_known ? 0 : 0xFF;
+    magic.greatest[i] = is_size_known && i >= 2 * size_field ? 0 : 0xFF;
+  }
+  return magic;
+}
+
 constexpr std::array magics{
     Magic{Compression::gzip, 3, {0x1F, 0x8B, 8}, {0x1F, 0x8B, 8}},
     // "BZh9" could start a text, so the mark of a block, or of an empty stream's end, must follow.
@@ -46,6 +60,14 @@ constexpr std::array magics{
     Magic{Compression::zstd, 4, {0x28, 0xB5, 0x2F, 0xFD}, {0x28, 0xB5, 0x2F, 0xFD}},
     // A skippable frame, which pzstd writes first.
     Magic{Compression::zstd, 4, {0x50, 0x2A, 0x4D, 0x18}, {0x5F, 0x2A, 0x4D, 0x18}},
+    // The usual literal context, a dictionary of under 16 MiB or of more, and a size that is unknown or plausible.
+    lzma_magic(3, true),
+    lzma_magic(3, false),
+    lzma_magic(4, true),
+    lzma_magic(4, false),
+    Magic{Compression::lz4, 4, {0x04, 0x22, 0x4D, 0x18}, {0x04, 0x22, 0x4D, 0x18}},
+    Magic{Compression::lz4, 4, {0x02, 0x21, 0x4C, 0x18}, {0x02, 0x21, 0x4C, 0x18}},  // the legacy frame
+    Magic{Compression::lzw, 3, {0x1F, 0x9D, 0x89}, {0x1F, 0x9D, 0x90}},
 };
 
 bool agrees_so_far(const Magic& magic, std::string_view head) {
@@ -61,8 +83,10 @@ class XzFilter {
  public:
   using char_type = char;
 
-  XzFilter() {
-    if (lzma_stream_decoder(&stream_, UINT64_MAX, LZMA_CONCATENATED) != LZMA_OK) throw std::bad_alloc();
+  explicit XzFilter(Compression format) {
+    const lzma_ret status = format == Compression::lzma ? lzma_alone_decoder(&stream_, UINT64_MAX)
+                                                        : lzma_stream_decoder(&stream_, UINT64_MAX, LZMA_CONCATENATED);
+    if (status != LZMA_OK) throw std::bad_alloc();
   }
   XzFilter(const XzFilter&) = delete;
   XzFilter& operator=(const XzFilter&) = delete;
@@ -215,11 +239,11 @@ class ChainStream final : public ByteStream {
 
 }  // namespace
 
-Compression sniff_compression(std::string_view head) {
+Compression sniff_compression(std::string_view head, std::string_view name) {
   for (const Magic& magic : magics) {
     if (head.size() >= magic.size && agrees_so_far(magic, head)) return magic.format;
   }
-  return Compression::none;
+  return name.ends_with(".br") && could_be_brotli(head) ? Compression::brotli : Compression::none;
 }
 
 bool may_be_compressed(std::string_view head) {
@@ -235,7 +259,11 @@ std::unique_ptr<ByteStream> decompress(Compression format, std::unique_ptr<ByteS
   switch (format) {
     case Compression::gzip: return gunzip(std::move(source), Inflater::fastest);
     case Compression::bzip2: return std::make_unique<ChainStream<Bzip2Filter>>("bzip2", std::move(source));
-    case Compression::xz: return std::make_unique<ChainStream<XzFilter>>("xz", std::move(source));
+    case Compression::xz: return std::make_unique<ChainStream<XzFilter>>("xz", std::move(source), format);
+    case Compression::lzma: return std::make_unique<ChainStream<XzFilter>>("lzma", std::move(source), format);
+    case Compression::brotli: return std::make_unique<ChainStream<BrotliFilter>>("Brotli", std::move(source));
+    case Compression::lz4:
+    case Compression::lzw: return decompress_with_libarchive(std::move(source));
     case Compression::zstd: return std::make_unique<ChainStream<ZstdFilter>>("zstd", std::move(source));
     case Compression::none: break;
   }

@@ -3,26 +3,34 @@
 
 #include <dlfcn.h>
 
+#include <string>
+
 namespace kleene::io {
 
 // It stays loaded.
 class SharedLibrary {
  public:
-  explicit SharedLibrary(const char* name) : handle_(::dlopen(name, RTLD_LAZY | RTLD_LOCAL)) {}
+  explicit SharedLibrary(const char* name) : handle_(checked(::dlopen(name, RTLD_LAZY | RTLD_LOCAL))) {}
 
   template <typename Function>
   Function* find(const char* name) {
-    void* address = handle_ != nullptr ? ::dlsym(handle_, name) : nullptr;
-    is_complete_ &= address != nullptr;
-    return reinterpret_cast<Function*>(address);
+    return reinterpret_cast<Function*>(handle_ != nullptr ? checked(::dlsym(handle_, name)) : nullptr);
   }
 
-  // Whether every function asked for was found.
-  [[nodiscard]] bool is_complete() const { return is_complete_; }
+  // Whether every function asked for was found, and if not, the loader's reason.
+  [[nodiscard]] bool is_complete() const { return failure_.empty(); }
+  [[nodiscard]] const std::string& failure() const { return failure_; }
 
  private:
+  void* checked(void* address) {
+    if (address != nullptr) return address;
+    const char* reason = ::dlerror();
+    failure_ = reason != nullptr ? reason : "it cannot be loaded";
+    return nullptr;
+  }
+
+  std::string failure_;
   void* handle_;
-  bool is_complete_ = true;
 };
 
 }  // namespace kleene::io

@@ -15,7 +15,6 @@
 namespace kleene::io {
 namespace {
 
-constexpr std::string_view utf8_bom = "\xEF\xBB\xBF";
 constexpr char32_t replacement_character = 0xFFFD;
 
 class TranscodingStream final : public ByteStream {
@@ -61,7 +60,8 @@ class TranscodingStream final : public ByteStream {
     }
     std::memmove(input_.data(), in, held_);
     if (source_ended_) convert(nullptr, nullptr);  // some converters hold a letter back, in case an accent follows
-    if (!output_.empty() && std::exchange(at_start_, false) && output_.starts_with(utf8_bom)) given_ = utf8_bom.size();
+    if (!output_.empty() && std::exchange(at_start_, false) && output_.starts_with(utf8::byte_order_mark))
+      given_ = utf8::byte_order_mark.size();
   }
 
   // Returns 0 or an errno.
@@ -95,11 +95,32 @@ class TranscodingStream final : public ByteStream {
   bool source_ended_ = false;
 };
 
+// Whether all the units are those of a text, and either most are Latin, or lines end in a way that 8-bit text with a
+// stray NUL would not imitate. `high` is the place of the high byte in each unit.
+bool reads_as_utf16(std::string_view bytes, std::size_t high) {
+  std::size_t latin = 0;
+  std::size_t line_ends = 0;
+  bool in_pair = false;
+  for (std::size_t at = 0; at < bytes.size(); at += 2) {
+    const unsigned unit =
+        static_cast<unsigned char>(bytes[at + high]) << 8 | static_cast<unsigned char>(bytes[at + 1 - high]);
+    const bool is_control = unit < ' ' && unit != '\x1B' && (unit < '\t' || unit > '\r');
+    const bool ends_pair = unit >> 10 == 0xDC00 >> 10;
+    if (is_control || unit >= 0xFFFE || ends_pair != std::exchange(in_pair, unit >> 10 == 0xD800 >> 10)) return false;
+    latin += unit < 0x100 ? 1 : 0;
+    line_ends += unit == '\n' ? 1 : 0;
+  }
+  if (8 * latin >= 3 * bytes.size()) return true;
+  const auto is_foreign_to_ascii = [](unsigned char byte) { return byte >= 0x80 || (byte > 0 && byte < '\t'); };
+  return 4 * line_ends > static_cast<std::size_t>(std::ranges::count(bytes, '\n')) &&
+         8 * static_cast<std::size_t>(std::ranges::count_if(bytes, is_foreign_to_ascii)) >= bytes.size() / 2 - latin;
+}
+
 }  // namespace
 
 std::optional<ByteOrderMark> sniff_bom(std::string_view head) {
   using namespace std::string_view_literals;
-  if (head.starts_with(utf8_bom)) return ByteOrderMark{{"UTF-8"}, 3};
+  if (head.starts_with(utf8::byte_order_mark)) return ByteOrderMark{{"UTF-8"}, 3};
   if (head.starts_with("\xFF\xFE\0\0"sv)) return ByteOrderMark{{"UTF-32LE"}, 4};
   if (head.starts_with("\0\0\xFE\xFF"sv)) return ByteOrderMark{{"UTF-32BE"}, 4};
   if (head.starts_with("\xFF\xFE")) return ByteOrderMark{{"UTF-16LE"}, 2};
@@ -108,18 +129,11 @@ std::optional<ByteOrderMark> sniff_bom(std::string_view head) {
 }
 
 std::optional<Encoding> sniff_unmarked_utf16(std::string_view head) {
-  const std::size_t units = std::min<std::size_t>(head.size(), 512) / 2;
-  if (units < 2 || std::memchr(head.data(), 0, 2 * units) == nullptr) return std::nullopt;
-  for (const std::size_t high : {1, 0}) {
-    std::size_t latin = 0;
-    std::size_t controls = 0;
-    for (std::size_t i = 0; i < units; ++i) {
-      if (head[2 * i + high] != 0) continue;
-      const auto low = static_cast<unsigned char>(head[2 * i + 1 - high]);
-      ++(low >= ' ' || (low >= '\t' && low <= '\r') ? latin : controls);
-    }
-    if (controls == 0 && 4 * latin >= 3 * units) return Encoding{high == 1 ? "UTF-16LE" : "UTF-16BE"};
-  }
+  constexpr std::size_t sample_size = 1024;
+  head = head.substr(0, std::min(head.size(), sample_size) / 2 * 2);
+  if (head.size() < 4 || head.find('\0') == std::string_view::npos) return std::nullopt;
+  if (reads_as_utf16(head, 1)) return Encoding{"UTF-16LE"};
+  if (reads_as_utf16(head, 0)) return Encoding{"UTF-16BE"};
   return std::nullopt;
 }
 

@@ -29,7 +29,7 @@ struct ByteOrderMark {
 // `head` is the first 4 bytes or more, or all that there are.
 std::optional<ByteOrderMark> sniff_bom(std::string_view head);
 
-// The encoding of a text that has no mark, if its start (some hundred bytes) is plainly UTF-16 in a Latin script.
+// The encoding of a text that has no mark, if its start is plainly UTF-16.
 std::optional<Encoding> sniff_unmarked_utf16(std::string_view head);
 
 // `source` starts at the text's first byte: a leading byte-order mark is dropped. What is malformed becomes U+FFFD.

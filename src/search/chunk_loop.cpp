@@ -146,8 +146,7 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
   }
 
   // A stream's reader keeps reading for as long as others are free to scan. If it keeps up with the writer alone,
-  // waking one
-  // would only take a core from that writer.
+  // waking one would only take a core from that writer.
   for (bool shared = true; shared && can_load();) {
     Slot& slot = claim();
     bool more = false;
@@ -167,7 +166,10 @@ void ChunkLoop::scan(Slot& slot, unsigned worker) const {
   slot.chunk = {slot.piece.text, slot.piece.offset};
   slot.lines =
       job_.plan.line_numbers || job_.plan.total_lines ? simd::count_byte(slot.chunk.text, job_.plan.terminator) : 0;
-  if (!slot.chunk.text.empty()) slot.task->scan(slot.chunk, worker);
+  if (!slot.chunk.text.empty()) {
+    slot.task->scan(slot.chunk, worker);
+    job_.inspect(slot.chunk, worker);
+  }
   job_.source.verify();
 }
 

@@ -60,6 +60,7 @@ class ChunkLoop {
     const Plan& plan;
     NulRule nuls;
     Progress* progress;
+    FunctionRef<void(const Chunk&, unsigned worker)> inspect;  // with each scan step
   };
 
   struct Outcome {

@@ -14,7 +14,8 @@ class DirectOutput final : public Output {
   explicit DirectOutput(Sink& sink) : sink_(sink) {}
 
   void separate(std::string_view separator) override {
-    if (position() > 0) append(separator);
+    if (position() > 0 || has_separated_) append(separator);
+    has_separated_ |= !separator.empty();
   }
   void report(Problem problem) override {
     flush();
@@ -43,6 +44,7 @@ class DirectOutput final : public Output {
   std::uint64_t sent_ = 0;
   std::uint64_t errors_ = 0;
   bool is_open_ = true;
+  bool has_separated_ = false;  // the next separator is not the first, even if nothing comes between
 };
 
 }  // namespace kleene::search

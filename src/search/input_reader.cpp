@@ -12,6 +12,7 @@
 #include "kleene/error.h"
 #include "search/stream_chunks.h"
 #include "simd/simd.h"
+#include "walk/file_types.h"
 
 namespace kleene::search {
 namespace {
@@ -75,8 +76,9 @@ void InputReader::read_entries(const Item& item) {
 // False if the file is not plain text after all, and must be opened.
 bool InputReader::read_prefetched(std::string_view text) {
   if (needs_decoding(text)) return false;
-  const NulRule nuls = nul_rule(text, options_, reading_.plan.terminator);
-  if (nuls.found) return skips_as_binary(nuls, text);
+  const NulRule nuls = nul_rule_of(text);
+  if (nuls.found && (options_.binary == BinaryFiles::report || options_.late_nul_is_binary)) return false;
+  if (skips_as_binary(nuls, text)) return true;
   input_.size = text.size();
   const std::size_t first = bom_size(text, options_);
   run_small(text.substr(first), first);
@@ -103,7 +105,7 @@ void InputReader::read_named(const Item& item) {
     file.status = io::status_of(file.descriptor);
     if (!file.status) io::throw_errno(errno);
     file.is_live = file.status->kind == FileKind::other;
-    if (!file.is_live) input_.size = file.status->size;
+    if (!file.is_live && !source.walked) input_.size = file.status->size;
     read_opened(file);
   });
 }
@@ -174,13 +176,21 @@ void InputReader::read_opened(Opened& file) {
 
 // Null if the file proves not to be seekable.
 std::string_view InputReader::read_head(const Opened& file, std::uint64_t origin) {
-  head_.reserve(head_size);
-  const ssize_t got = ::pread(file.descriptor, head_.data(), head_size, static_cast<off_t>(origin));
+  // Room for more than a small file needs would only cost page faults.
+  const bool is_sized = file.status && file.status->size > origin;
+  const std::size_t expected =
+      is_sized ? std::min<std::uint64_t>(file.status->size - origin + 1, head_size) : head_size;
+  head_.reserve(expected);
+  const ssize_t got = ::pread(file.descriptor, head_.data(), expected, static_cast<off_t>(origin));
   if (got < 0 && errno == ESPIPE) return {};
   auto size = static_cast<std::size_t>(std::max<ssize_t>(got, 0));
+  const bool is_short = got > 0 && size < expected;
   const bool has_ended =
-      got == 0 || (got > 0 && (file.short_read_is_end || (file.status && file.status->size == origin + size)));
-  if (!has_ended) size += io::read_at(file.descriptor, {head_.data() + size, head_size - size}, origin + size);
+      got == 0 || (is_short && (file.short_read_is_end || (file.status && file.status->size == origin + size)));
+  if (!has_ended && size < head_size) {
+    head_.reserve(head_size);
+    size += io::read_at(file.descriptor, {head_.data() + size, head_size - size}, origin + size);
+  }
   return {head_.data(), size};
 }
 
@@ -195,12 +205,12 @@ void InputReader::read_plain(Opened& file, std::uint64_t origin) {
     read_stream(as_stream(), nullptr);
     return resume_at_.reset();
   }
-  NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  NulRule nuls = nul_rule_of(head);
   if (skips_as_binary(nuls, head)) return;
 
   const bool is_part = file.range.begin > 0 || file.range.end != no_limit;
   const std::size_t first = bom_size(head, options_);
-  const std::size_t small = std::min<std::size_t>(reading_.chunk_size, std::size_t{1} << 20);
+  const std::size_t small = std::min<std::size_t>(chunk_size(), std::size_t{1} << 20);
   std::uint64_t size = head.size();
   if (head.size() == head_size || is_part) {
     if (!file.status) file.status = io::status_of(file.descriptor);
@@ -241,17 +251,21 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, io::LiveInp
   };
   std::unique_ptr<io::PeekStream> stream = look_at(std::move(bytes));
   if (!is_member) {
-    if (const auto format = io::sniff_compression(head); format != io::Compression::none && decompresses()) {
+    if (const auto format = io::sniff_compression(head, input_.path);
+        format != io::Compression::none && decompresses()) {
       stream = look_at(io::decompress(format, std::move(stream)));
     }
-    if (options_.archives && io::sniff_archive(head = stream->peek(io::archive_magic_size))) {
-      return read_archive(std::move(stream));
+    if (options_.archives) {
+      // A line of text starts no archive, so a live input is not waited for.
+      if (head.substr(0, head.find('\0')).find('\n') == std::string_view::npos)
+        head = stream->peek(io::archive_magic_size);
+      if (io::sniff_archive(head)) return read_archive(std::move(stream));
     }
   }
-  if (const auto encoding = foreign_encoding(head, options_)) {
+  if (const auto encoding = foreign_encoding(head, options_, reading_.plan.terminator)) {
     stream = look_at(io::transcode(*encoding, std::move(stream)));
   }
-  NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  NulRule nuls = nul_rule_of(head);
   nuls.block = 0;  // a stream cannot be looked ahead in
   if (skips_as_binary(nuls, head) || !begin()) return;
 
@@ -274,6 +288,11 @@ void InputReader::read_archive(std::unique_ptr<io::ByteStream> bytes) {
       continue;
     }
     if (!member.bytes) break;
+    const bool is_too_large = member.size > options_.walk.max_filesize.value_or(no_limit);
+    if (is_too_large || !reading_.walker.takes_member(archive_path, member.name)) {
+      ++summary_.skipped[is_too_large ? walk::SkipReason::too_large : walk::SkipReason::filtered];
+      continue;
+    }
     const std::string path = archive_path + ":" + member.name;
     guard({path, true}, [&] { read_stream(std::move(member.bytes), nullptr, true); });
   }
@@ -285,30 +304,48 @@ bool InputReader::decompresses() const {
 }
 
 bool InputReader::needs_decoding(std::string_view head) const {
-  return (decompresses() && io::sniff_compression(head) != io::Compression::none) ||
-         (options_.archives && io::sniff_archive(head)) || foreign_encoding(head, options_);
+  return (decompresses() && io::sniff_compression(head, input_.path) != io::Compression::none) ||
+         (options_.archives && io::sniff_archive(head)) || foreign_encoding(head, options_, reading_.plan.terminator);
 }
 
 // Under GNU's rule a binary file is not skipped, but searched and found to have no match.
 bool InputReader::skips_as_binary(const NulRule& nuls, std::string_view head) {
-  if (!nuls.found || options_.late_nul_is_binary) return false;
-  if (options_.binary != BinaryFiles::skip && !(options_.binary == BinaryFiles::skip_walked && input_.walked))
-    return false;
-  if (io::sniff_compression(head) != io::Compression::none) {
-    ++summary_.skipped_compressed;
-  } else {
-    ++(io::sniff_archive(head) ? summary_.skipped_archives : summary_.skipped_binary);
+  const bool skips =
+      nuls.found && !options_.late_nul_is_binary &&
+      (options_.binary == BinaryFiles::skip || (options_.binary == BinaryFiles::skip_walked && input_.walked));
+  // What a packed file holds is skipped even if its raw bytes are searched.
+  const bool may_be_packed = nuls.found || options_.binary == BinaryFiles::text;
+  if (may_be_packed && io::sniff_compression(head, input_.path) != io::Compression::none) {
+    ++(walk::is_archive_name(input_.path) ? summary_.skipped_archives : summary_.skipped_compressed);
+  } else if (may_be_packed && io::sniff_archive(head)) {
+    ++summary_.skipped_archives;
+  } else if (skips) {
+    ++summary_.skipped_binary;
   }
-  return true;
+  return skips;
+}
+
+NulRule InputReader::nul_rule_of(std::string_view head) const {
+  NulRule nuls = nul_rule(head, options_, reading_.plan.terminator);
+  nuls.ends_line &= !reading_.plan.keeps_nuls;
+  return nuls;
+}
+
+// A chunk stays in a core's own cache from its reading to its printing. A large crew's are smaller, to bound the total.
+std::size_t InputReader::chunk_size() const {
+  if (reading_.chunk_size > 0) return reading_.chunk_size;
+  if (reading_.crew.is_large()) return head_size;
+  return options_.late_nul_is_binary ? 3 * head_size : std::size_t{256} << 10;
 }
 
 Cutting InputReader::cutting(const NulRule& nuls) const {
-  return {reading_.chunk_size, reading_.plan.terminator, nuls.ends_line, reading_.plan.whole_inputs, nuls.block};
+  return {chunk_size(), reading_.plan.terminator, nuls.ends_line, reading_.plan.whole_inputs, nuls.block};
 }
 
 // False if the handler wants no more of this input, which is then ended.
 bool InputReader::begin() {
   stage_ = Stage::begun;
+  doubts_.reset();
   if (handler_->begin(input_, *lane_)) return true;
   stopped_early_ = true;
   end({});
@@ -318,10 +355,17 @@ bool InputReader::begin() {
 void InputReader::end(const InputEnd& end) {
   stage_ = Stage::ended;
   handler_->end(end, *lane_);
+  if (options_.misreading != nullptr && !end.binary_offset) {
+    options_.misreading->note(input_.path, doubts_, stopped_early_ ? end.bytes : no_limit);
+  }
   if (options_.buffering == Buffering::line && !lane_->empty()) {
     lane_->wait_for_turn();
     lane_->drain();
   }
+}
+
+void InputReader::inspect(const Chunk& chunk, unsigned worker) {
+  if (options_.misreading != nullptr) options_.misreading->inspect(chunk, worker, doubts_);
 }
 
 void InputReader::run_small(std::string_view text, std::uint64_t offset) {
@@ -330,6 +374,7 @@ void InputReader::run_small(std::string_view text, std::uint64_t offset) {
     if (!small_task_) small_task_ = handler_->make_task();
     const Chunk chunk{text, offset};
     small_task_->scan(chunk, worker_);
+    inspect(chunk, worker_);
     const Verdict verdict = small_task_->order(chunk, worker_, *lane_);
     if (verdict.format) small_task_->format(chunk, worker_, *lane_);
     resume_at_ = verdict.resume_at;
@@ -339,7 +384,8 @@ void InputReader::run_small(std::string_view text, std::uint64_t offset) {
 }
 
 void InputReader::run_chunks(ChunkSource& source, const NulRule& nuls) {
-  ChunkLoop loop(reading_.loops, {source, *handler_, *lane_, reading_.plan, nuls, reading_.progress});
+  const auto inspect_chunk = [this](const Chunk& chunk, unsigned worker) { inspect(chunk, worker); };
+  ChunkLoop loop(reading_.loops, {source, *handler_, *lane_, reading_.plan, nuls, reading_.progress, inspect_chunk});
   ChunkLoop::Outcome outcome = loop.run(worker_);
   stopped_early_ = outcome.stopped;
   resume_at_ = outcome.resume_at;

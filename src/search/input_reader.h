@@ -8,6 +8,7 @@
 #include "io/descriptor_stream.h"
 #include "search/chunk_loop.h"
 #include "search/file_chunks.h"
+#include "search/misreading.h"
 #include "search/prefetcher.h"
 #include "search/traversal.h"
 
@@ -18,7 +19,9 @@ struct Reading {
   const InputOptions& options;
   const Plan& plan;
   ChunkLoops& loops;
-  std::size_t chunk_size;
+  const Crew& crew;
+  const walk::Walker& walker;
+  std::size_t chunk_size;  // 0 for what suits the crew
   std::optional<io::FileStatus> own_output;
   Progress* progress;
   bool batches_reads;
@@ -32,7 +35,7 @@ class InputReader {
         options_(reading.options),
         worker_(worker),
         handler_(std::move(handler)),
-        prefetcher_(reading.batches_reads, reading.own_output) {}
+        prefetcher_(reading.batches_reads, reading.crew, reading.own_output) {}
 
   // Trouble with an input is reported to the lane.
   void read_batch(const Items& batch, Lane& lane);
@@ -64,11 +67,14 @@ class InputReader {
 
   [[nodiscard]] bool decompresses() const;
   [[nodiscard]] bool needs_decoding(std::string_view head) const;
+  [[nodiscard]] NulRule nul_rule_of(std::string_view head) const;
   bool skips_as_binary(const NulRule& nuls, std::string_view head);
+  [[nodiscard]] std::size_t chunk_size() const;
   [[nodiscard]] Cutting cutting(const NulRule& nuls) const;
 
   bool begin();
   void end(const InputEnd& end);
+  void inspect(const Chunk& chunk, unsigned worker);
   void run_small(std::string_view text, std::uint64_t offset);
   void run_chunks(ChunkSource& source, const NulRule& nuls);
 
@@ -87,6 +93,7 @@ class InputReader {
   Lane* lane_ = nullptr;
   Input input_;
   enum class Stage : std::uint8_t { unseen, begun, ended } stage_ = Stage::unseen;
+  Doubts doubts_;
   bool stopped_early_ = false;
   std::optional<std::uint64_t> resume_at_;
 };

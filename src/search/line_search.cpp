@@ -1,6 +1,7 @@
 #include "search/line_search.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include "kleene/error.h"
 #include "search/multiline.h"
@@ -32,8 +33,6 @@ class LineSearch::Handler final : public InputHandler {
   std::uint64_t left_ = 0;            // how many more lines may be selected
   std::uint64_t selected_until_ = 0;  // the offset after the last of them
   std::optional<Problem> problem_;
-  bool seems_legacy_ = false;
-  bool starts_legacy_ = false;
   std::uint64_t first_position_ = 0;
   Clock::time_point start_;
   std::atomic<bool> formatter_matched_{false};
@@ -52,8 +51,7 @@ class LineSearch::Task final : public ChunkTask {
   void select(LinePicker& picker, std::uint64_t limit);
   void cut_before_fault(LinePicker& picker);
   bool cut_before_binary(const Chunk& chunk, LinePicker& picker);
-  void apply_limits(LinePicker& picker, Output& out);
-  [[nodiscard]] bool starts_named_input(const Chunk& chunk) const;
+  std::optional<std::size_t> apply_limits(LinePicker& picker, Output& out);
 
   Handler& file_;
   LineSearch& search_;
@@ -62,7 +60,6 @@ class LineSearch::Task final : public ChunkTask {
   std::uint64_t matches_ = 0;
   ContextCarry carry_;
   std::optional<std::string> fault_;  // of the line after text_
-  bool seems_legacy_ = false;
 };
 
 LineSearch::LineSearch(const engine::Pattern& pattern, const Options& options, const Report& report,
@@ -76,7 +73,6 @@ LineSearch::LineSearch(const engine::Pattern& pattern, const Options& options, c
       context_{.terminator = rules_.terminator},
       shows_lines_(needs_.detail == Detail::lines),
       limit_(std::min(options.max_count, options.max_total)),
-      checks_encoding_(options.check_encoding),
       total_left_(options.max_total) {
   if (shows_lines_ && options.passthru) {
     context_ = {0, no_limit, true, rules_.terminator};
@@ -98,6 +94,7 @@ Plan LineSearch::plan() const {
           .line_numbers = shows_lines_ && needs_.line_numbers,
           .total_lines = needs_.total_lines,
           .whole_inputs = rules_.multiline || options_.whole_inputs,
+          .keeps_nuls = needs_.binary_lines,
           .names_only = needs_.detail == Detail::names,
           // As in GNU grep, output that cannot feed on itself is let be.
           .avoid_own_output = !options_.input.late_nul_is_binary || (shows_lines_ && limit_ > 1)};
@@ -118,10 +115,6 @@ LineSearch::Worker& LineSearch::worker(unsigned index) {
   });
 }
 
-void LineSearch::note_match() {
-  if (checks_encoding_ && !options_.check_encoding_despite_matches) checks_encoding_ = false;
-}
-
 std::unique_ptr<InputHandler> LineSearch::make_handler(unsigned worker) {
   return std::make_unique<Handler>(*this, worker);
 }
@@ -139,7 +132,6 @@ bool LineSearch::Handler::begin(const Input& input, Output& out) {
   left_ = search_.limit_;
   selected_until_ = 0;
   problem_.reset();
-  seems_legacy_ = starts_legacy_ = false;
   formatter_matched_.store(false, std::memory_order_relaxed);
   withheld_line_.store(false, std::memory_order_relaxed);
   first_position_ = out.position();
@@ -164,14 +156,7 @@ void LineSearch::Handler::end(const InputEnd& end, Output& out) {
     out.stop_after_input();
   }
 
-  Summary& summary = worker_.summary;
-  summary.add(result_);
-  if (seems_legacy_ && !end.binary_offset) {
-    if (summary.not_utf8++ == 0 || input_->path < summary.not_utf8_example) summary.not_utf8_example = input_->path;
-    if (starts_legacy_ && (summary.named_not_utf8.empty() || input_->path < summary.named_not_utf8)) {
-      summary.named_not_utf8 = input_->path;
-    }
-  }
+  worker_.summary.add(result_);
 }
 
 void LineSearch::Task::scan(const Chunk& chunk, unsigned worker) {
@@ -185,13 +170,6 @@ void LineSearch::Task::scan(const Chunk& chunk, unsigned worker) {
     fault_ = error.what();
     cut_before_fault(picker);
   }
-  if (selection_.count > 0) search_.note_match();
-  const bool checks = search_.checks_encoding_ || (search_.options_.check_encoding && starts_named_input(chunk));
-  seems_legacy_ = checks && seems_legacy_encoded(text_);
-}
-
-bool LineSearch::Task::starts_named_input(const Chunk& chunk) const {
-  return !file_.input_->walked && chunk.offset < head_size;
 }
 
 void LineSearch::Task::select(LinePicker& picker, std::uint64_t limit) {
@@ -227,7 +205,9 @@ bool LineSearch::Task::cut_before_binary(const Chunk& chunk, LinePicker& picker)
   return all > selection_.count;
 }
 
-void LineSearch::Task::apply_limits(LinePicker& picker, Output& out) {
+// Gives the end of the line at which --stop-on-nonmatch stops, if this chunk has it.
+std::optional<std::size_t> LineSearch::Task::apply_limits(LinePicker& picker, Output& out) {
+  std::optional<std::size_t> stop;
   const Options& options = search_.options_;
   const bool shares_total = options.max_total != no_limit && selection_.count > 0;
   if (shares_total) {
@@ -237,11 +217,15 @@ void LineSearch::Task::apply_limits(LinePicker& picker, Output& out) {
   if (options.stop_on_nonmatch && (file_.result_.selected > 0 || selection_.count > 0)) {
     const bool broken = selection_.runs.empty() || (file_.result_.selected > 0 && selection_.runs[0].begin > 0);
     const Span run = broken ? Span{} : selection_.runs[0];
-    if (run.end < text_.size()) file_.left_ = std::min(file_.left_, lines_in(run.in(text_), search_.rules_.terminator));
+    if (run.end < text_.size()) {
+      file_.left_ = std::min(file_.left_, lines_in(run.in(text_), search_.rules_.terminator));
+      stop = end_of_line(text_, run.end, search_.rules_.terminator);
+    }
   }
   if (selection_.count > file_.left_) select(picker, file_.left_);
   file_.left_ -= selection_.count;
   if (shares_total && (search_.total_left_ -= selection_.count) == 0) out.stop_after_input();
+  return stop;
 }
 
 Verdict LineSearch::Task::order(const Chunk& chunk, unsigned worker, Output& out) {
@@ -251,13 +235,12 @@ Verdict LineSearch::Task::order(const Chunk& chunk, unsigned worker, Output& out
   const bool turns_binary =
       chunk.binary_from < text_.size() && (skips_binary || (search_.shows_lines_ && !search_.needs_.binary_lines));
   const bool binary_match = turns_binary && cut_before_binary(chunk, tools.picker);
-  apply_limits(tools.picker, out);
+  const std::optional<std::size_t> stop = apply_limits(tools.picker, out);
   if (file_.left_ == 0 && !turns_binary) text_ = chunk.text;  // what follows is at most context, fault or no fault
+  if (stop) text_ = text_.substr(0, *stop);
 
   result.selected += selection_.count;
   result.matches += matches_;
-  file_.seems_legacy_ |= seems_legacy_;
-  file_.starts_legacy_ |= seems_legacy_ && starts_named_input(chunk);
   if (!selection_.runs.empty()) file_.selected_until_ = chunk.offset + selection_.runs.back().end;
 
   Verdict verdict;
@@ -270,7 +253,7 @@ Verdict LineSearch::Task::order(const Chunk& chunk, unsigned worker, Output& out
 
   verdict.stop = true;
   if (file_.left_ == 0) {
-    verdict.stop = turns_binary || !file_.context_.owes_lines();
+    verdict.stop = turns_binary || stop || !file_.context_.owes_lines();
     if (result.selected == search_.options_.max_count) verdict.resume_at = file_.selected_until_;
   } else if (turns_binary && skips_binary) {
     result.selected = 0;
@@ -291,7 +274,6 @@ void LineSearch::Task::format(const Chunk& chunk, unsigned worker, io::OutputBuf
   if (search_.method_ == Method::leave_to_formatter) {
     if (formatter.matches(input, {text_, chunk.offset, chunk.first_line}, out) && !file_.formatter_matched_) {
       file_.formatter_matched_ = true;
-      search_.note_match();
     }
     return;
   }

@@ -2,7 +2,6 @@
 // to be shown to a formatter.
 #pragma once
 
-#include <atomic>
 #include <memory>
 
 #include "search/context.h"
@@ -41,7 +40,6 @@ class LineSearch {
   };
 
   Worker& worker(unsigned index);
-  void note_match();
 
   const engine::Pattern& pattern_;
   const Options& options_;
@@ -54,7 +52,6 @@ class LineSearch {
   std::uint64_t limit_;  // of selected lines in one input
   Method method_ = Method::select;
   PerWorker<Worker> workers_;
-  std::atomic<bool> checks_encoding_;
   std::uint64_t total_left_;  // belongs to the input whose turn it is
 };
 

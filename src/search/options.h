@@ -14,6 +14,8 @@
 
 namespace kleene::search {
 
+class MisreadingCheck;
+
 inline constexpr std::uint64_t no_limit = UINT64_MAX;
 
 // What becomes of a binary file. In one that is searched, a NUL ends a line.
@@ -49,6 +51,8 @@ struct Source {
   ByteRange range{};
   // Treat a file as if a walk had found it.
   bool walked = false;
+  // It comes from a list, so the globs, types and size limit apply to it.
+  bool listed = false;
 };
 
 struct InputOptions {
@@ -73,6 +77,7 @@ struct InputOptions {
   // --pre: a program that gets the path as its argument and the file as its input, and whose output is searched.
   std::string preprocessor{};
   std::function<bool(std::string_view path)> preprocesses{};  // --pre-glob; called concurrently; empty for all files
+  MisreadingCheck* misreading = nullptr;                      // is shown every chunk
 
   Mapping mapping = Mapping::automatic;
   Buffering buffering = Buffering::automatic;
@@ -94,10 +99,6 @@ struct Options {
 
   // GNU's rule in a UTF-8 locale, unless -a: a line that is not UTF-8 is withheld, and its file reported as binary.
   bool withhold_invalid_utf8 = false;
-  // Count in Summary::not_utf8 the files that are in some other encoding. To save time the count is given up at the
-  // first match, unless the second is set too. The start of a named input is checked in any case.
-  bool check_encoding = false;
-  bool check_encoding_despite_matches = false;
 };
 
 // The cores that this process may use, by its affinity and its cgroup's quota.

@@ -10,12 +10,11 @@
 namespace kleene::search {
 namespace {
 
-// A chunk stays in a core's own cache from its reading to its printing.
-std::size_t chunk_size_for(const InputOptions& options) {
+// 0 if it is left to us.
+std::size_t chunk_size_asked(const InputOptions& options) {
   if (options.chunk_size > 0) return options.chunk_size;
   const char* setting = std::getenv("KLEENE_CHUNK_SIZE");
-  if (setting == nullptr || *setting == '\0')
-    return options.late_nul_is_binary ? 3 * head_size : std::size_t{256} << 10;
+  if (setting == nullptr || *setting == '\0') return 0;
   const std::string_view text = setting;
   std::size_t size = 0;
   const char* end = std::from_chars(text.data(), text.data() + text.size(), size).ptr;
@@ -48,7 +47,9 @@ class Pipeline {
         reading_{options,
                  plan,
                  loops_,
-                 chunk_size_for(options),
+                 crew_,
+                 traversal_.walker(),
+                 chunk_size_asked(options),
                  own_output_of(sink, plan),
                  sink.progress(),
                  batches_reads(options, plan)} {}
@@ -61,7 +62,9 @@ class Pipeline {
       summary.skipped_binary += reader.summary().skipped_binary;
       summary.skipped_compressed += reader.summary().skipped_compressed;
       summary.skipped_archives += reader.summary().skipped_archives;
+      summary.skipped += reader.summary().skipped;
     });
+    if (MisreadingCheck* check = reading_.options.misreading) summary.misread = check->take_findings();
     return summary;
   }
 

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <memory>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -84,9 +85,26 @@ struct Plan {
   bool line_numbers = false;
   bool total_lines = false;
   bool whole_inputs = false;  // each input is one chunk, whose steps all run on one worker
+  bool keeps_nuls = false;    // in a binary input, which otherwise end lines
   bool names_only = false;    // open no file: only begin() and end() are called
   // Reading the sink's own file could feed on itself, so it is skipped or refused.
   bool avoid_own_output = true;
+};
+
+// The inputs that a MisreadingCheck names for one reason.
+struct MisreadInputs {
+  std::uint64_t count = 0;
+  std::string first_path{};  // in byte order
+
+  void add(std::string_view path, std::uint64_t more = 1) {
+    if (count == 0 || path < first_path) first_path = path;
+    count += more;
+  }
+};
+
+struct Misreadings {
+  MisreadInputs not_utf8{};
+  MisreadInputs cr_ended{};
 };
 
 struct InputSummary {
@@ -95,6 +113,7 @@ struct InputSummary {
   std::uint64_t skipped_compressed = 0;  // in a walk; not counted as binary too
   std::uint64_t skipped_archives = 0;    // likewise
   walk::Skipped skipped{};
+  Misreadings misread{};
 };
 
 // Starts threads only once there is work for them. `make_handler` is called by each worker at most once, concurrently.

@@ -17,8 +17,8 @@ namespace kleene::search {
 // Each worker has one.
 class Prefetcher {
  public:
-  Prefetcher(bool enabled, const std::optional<io::FileStatus>& own_output)
-      : enabled_(enabled), own_output_(own_output) {}
+  Prefetcher(bool enabled, const Crew& crew, const std::optional<io::FileStatus>& own_output)
+      : enabled_(enabled), crew_(crew), own_output_(own_output) {}
 
   void start(const Items& batch);
   // To be called for each entry of the batch, in order. The whole file, valid until the next call, or nothing.
@@ -26,6 +26,7 @@ class Prefetcher {
 
  private:
   bool enabled_;
+  const Crew& crew_;
   const std::optional<io::FileStatus>& own_output_;
   std::unique_ptr<io::BatchReader> reader_;
   std::size_t files_seen_ = 0;

@@ -33,10 +33,6 @@ struct Summary {
   std::uint64_t bytes_searched = 0;
   std::uint64_t bytes_printed = 0;
   std::chrono::nanoseconds elapsed{};
-  // See Options::check_encoding.
-  std::uint64_t not_utf8 = 0;
-  std::string not_utf8_example{};  // the least of their paths
-  std::string named_not_utf8{};    // the least of those that were named, and whose start shows it
 
   // These leave `inputs` alone.
   void add(const InputResult& result);

@@ -80,14 +80,16 @@ Report record_events(Needs needs, const ShardPart* part, char terminator) {
   return {needs, [=](Selector& /*selector*/) { return std::make_unique<ShardRecorder>(part, terminator); }};
 }
 
-void record_not_utf8(const Summary& summary, Sink& shard) {
-  if (summary.not_utf8 == 0) return;
+void record_misreadings(const Misreadings& found, Sink& shard) {
   io::OutputBuffer out;
-  put_event(ShardEvent::not_utf8, out);
-  put_number(summary.not_utf8, out);
-  put_text(summary.not_utf8_example, out);
-  put_text(summary.named_not_utf8, out);
-  shard.write(out.view());
+  for (const MisreadInputs* inputs : {&found.not_utf8, &found.cr_ended}) {
+    if (inputs->count == 0) continue;
+    put_event(ShardEvent::misread, out);
+    put_number(inputs == &found.cr_ended ? 1 : 0, out);
+    put_number(inputs->count, out);
+    put_text(inputs->first_path, out);
+  }
+  if (!out.empty()) shard.write(out.view());
 }
 
 bool ShardPlayer::play(ShardReader& shard) {
@@ -99,7 +101,7 @@ bool ShardPlayer::play(ShardReader& shard) {
       case ShardEvent::lines: play_lines(shard); break;
       case ShardEvent::end: play_end(shard); break;
       case ShardEvent::problem: play_problem(shard); break;
-      case ShardEvent::not_utf8: play_not_utf8(shard); break;
+      case ShardEvent::misread: play_misread(shard); break;
       default: shard.fail("the shard is damaged: it has an unknown event");
     }
     out_.flush_if_full();
@@ -182,14 +184,13 @@ void ShardPlayer::play_problem(ShardReader& shard) {
   if (!skips_part_ || problem.path != file_.path) out_.report(std::move(problem));
 }
 
-void ShardPlayer::play_not_utf8(ShardReader& shard) {
-  Summary part;
-  part.not_utf8 = shard.number();
-  part.not_utf8_example = shard.text();
-  part.named_not_utf8 = shard.text();
+void ShardPlayer::play_misread(ShardReader& shard) {
+  Misreadings& all = summary_.inputs.misread;
+  MisreadInputs& inputs = shard.number() == 0 ? all.not_utf8 : all.cr_ended;
+  const std::uint64_t count = shard.number();
+  const std::string path(shard.text());
   // Each part of a file that is cut may tell of it.
-  if (std::exchange(last_not_utf8_, part.not_utf8_example) == part.not_utf8_example) part.not_utf8 = 0;
-  summary_.add(part);
+  if (std::exchange(last_misread_, path) != path || inputs.count == 0) inputs.add(path, count);
 }
 
 Summary ShardPlayer::summary() const {

@@ -16,8 +16,7 @@ namespace kleene::search {
 
 // Records for a formatter with these needs. `part` is the one input of the search if that is cut, and else null.
 Report record_events(Needs needs, const ShardPart* part, char terminator);
-// Records which inputs of a search that has ended seemed not to be UTF-8, if any did.
-void record_not_utf8(const Summary& summary, Sink& shard);
+void record_misreadings(const Misreadings& found, Sink& shard);
 
 class ShardPlayer {
  public:
@@ -49,7 +48,7 @@ class ShardPlayer {
   void play_lines(ShardReader& shard);
   void play_end(ShardReader& shard);
   void play_problem(ShardReader& shard);
-  void play_not_utf8(ShardReader& shard);
+  void play_misread(ShardReader& shard);
 
   Formatter& formatter_;
   Needs needs_;
@@ -59,7 +58,7 @@ class ShardPlayer {
   File file_;
   bool skips_part_ = false;
   Summary summary_;
-  std::string last_not_utf8_;
+  std::string last_misread_;
 };
 
 }  // namespace kleene::search

@@ -32,7 +32,7 @@ enum class ShardEvent : char {
   gap = 'G',
   end = 'E',
   problem = 'P',
-  not_utf8 = 'U',
+  misread = 'U',
   last = 'Z',
 };
 

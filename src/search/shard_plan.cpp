@@ -78,13 +78,13 @@ class FileCutter {
   }
 
   // Whether a search that starts in its middle reads the same lines as one from its start.
-  bool is_plain(const InputOptions& options) {
+  bool is_plain(std::string_view path, const InputOptions& options) {
     if (!file_ || !options.preprocessor.empty()) return false;
     const std::string_view head = read(0, head_size);
     const NulRule nuls = nul_rule(head, options, rules_.terminator);
     return head.size() == std::min<std::uint64_t>(size_, head_size) && !nuls.found &&
-           !(nuls.ends_line && options.late_nul_is_binary) && !foreign_encoding(head, options) &&
-           io::sniff_compression(head) == io::Compression::none && !(options.archives && io::sniff_archive(head));
+           !(nuls.ends_line && options.late_nul_is_binary) && !foreign_encoding(head, options, rules_.terminator) &&
+           io::sniff_compression(head, path) == io::Compression::none && !(options.archives && io::sniff_archive(head));
   }
 
   // The range has 0 and no_limit where the file's own ends are meant.
@@ -186,7 +186,7 @@ ShardPlan plan_shard(const InputOptions& options, ShardNumber number, const CutR
     if (rules.may_cut && (range.begin > 0 || range.end != no_limit)) {
       try {
         FileCutter cutter(part.source.path, entry.size, rules);
-        if (cutter.is_plain(options)) cutter.cut(range, part);
+        if (cutter.is_plain(part.source.path, options)) cutter.cut(range, part);
       } catch (const Error& error) {
         throw Error(error.kind(), error.what(), {.file = part.source.path});
       }

@@ -26,14 +26,15 @@ struct NulRule {
 NulRule nul_rule(std::string_view head, const InputOptions& options, char terminator);
 
 // Nothing for UTF-8, or for bytes to be taken as they are.
-std::optional<io::Encoding> foreign_encoding(std::string_view head, const InputOptions& options);
+std::optional<io::Encoding> foreign_encoding(std::string_view head, const InputOptions& options, char terminator);
 // Of a UTF-8 byte-order mark that is to be passed over.
 std::size_t bom_size(std::string_view head, const InputOptions& options);
 // Whether more bytes must come before the above can tell.
 bool may_start_mark(std::string_view head);
 
-// Whether the first bytes of a text that are not ASCII are not UTF-8 either.
-bool seems_legacy_encoded(std::string_view text);
+// The first byte that is no part of a UTF-8 character, or npos. A text that has shown itself to be UTF-8 for some
+// hundred characters past ASCII is not read further.
+std::size_t find_stray_byte(std::string_view text);
 // Faster than utf8::is_valid on text that is mostly ASCII.
 bool is_utf8(std::string_view text);
 

@@ -22,13 +22,6 @@ void Summary::add(const Summary& part) {
   bytes_searched += part.bytes_searched;
   bytes_printed += part.bytes_printed;
   elapsed += part.elapsed;
-  if (part.not_utf8 > 0 && (not_utf8 == 0 || part.not_utf8_example < not_utf8_example)) {
-    not_utf8_example = part.not_utf8_example;
-  }
-  not_utf8 += part.not_utf8;
-  if (!part.named_not_utf8.empty() && (named_not_utf8.empty() || part.named_not_utf8 < named_not_utf8)) {
-    named_not_utf8 = part.named_not_utf8;
-  }
 }
 
 }  // namespace kleene::search

@@ -103,7 +103,7 @@ bool Traversal::expand_next(Lock& lock, unsigned workers) {
 
 void Traversal::expand(const Item& item, Items& items, walk::Skipped& skipped) const {
   if (item.kind == Item::Kind::arguments) {
-    for (const Source& source : item.sources) add_argument(source, items);
+    for (const Source& source : item.sources) add_argument(source, items, skipped);
     return;
   }
   const walk::DirectoryPtr directory = item.kind == Item::Kind::root
@@ -113,7 +113,7 @@ void Traversal::expand(const Item& item, Items& items, walk::Skipped& skipped) c
   add_entries(directory, items);
 }
 
-void Traversal::add_argument(const Source& source, Items& items) const {
+void Traversal::add_argument(const Source& source, Items& items, walk::Skipped& skipped) const {
   using Kind = io::FileStatus::Kind;
   Item item{.kind = Item::Kind::named, .sources = {&source, 1}};
   if (source.path.empty()) {
@@ -128,6 +128,13 @@ void Traversal::add_argument(const Source& source, Items& items) const {
     }
     const bool is_directory = status->kind == Kind::directory;
     if (!source.walked && !walker_.takes_argument(source.path, is_directory)) return;
+    if (source.listed && !is_directory) {
+      const bool is_too_large = status->size > options_.walk.max_filesize.value_or(no_limit);
+      if (is_too_large || !walker_.takes_listed(source.path)) {
+        ++skipped[is_too_large ? walk::SkipReason::too_large : walk::SkipReason::filtered];
+        return;
+      }
+    }
     if (is_directory ? options_.directories == Directories::skip
                      : status->kind == Kind::other && options_.skip_devices) {
       return;

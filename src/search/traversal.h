@@ -51,11 +51,12 @@ class Traversal {
   // Expands the nearest item that needs it, without the lock. False if there is none close ahead.
   bool expand_next(Lock& lock, unsigned workers);
 
+  [[nodiscard]] const walk::Walker& walker() const { return walker_; }
   [[nodiscard]] const walk::Skipped& skipped() const { return skipped_; }
 
  private:
   void expand(const Item& item, Items& items, walk::Skipped& skipped) const;
-  void add_argument(const Source& source, Items& items) const;
+  void add_argument(const Source& source, Items& items, walk::Skipped& skipped) const;
   void sort();
 
   const InputOptions& options_;

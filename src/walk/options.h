@@ -51,7 +51,8 @@ struct Options {
   bool hidden = false;  // take names that start with a dot
   bool follow = false;  // follow symbolic links
   bool one_file_system = false;
-  bool devices = false;                         // take FIFOs, sockets and devices
+  bool archives = false;  // take what is named like an archive, whose members may be what a glob or a type asks for
+  bool devices = false;   // take FIFOs, sockets and devices
   std::optional<std::size_t> max_depth{};       // 1 takes only a root's own files; 0, nothing
   std::optional<std::uint64_t> max_filesize{};  // in bytes
   IgnoreOptions ignore{};

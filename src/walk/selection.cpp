@@ -1,5 +1,6 @@
 #include "walk/selection.h"
 
+#include <algorithm>
 #include <string>
 
 #include "io/text_file.h"
@@ -21,7 +22,7 @@ bool matches_a_tail(const Glob& glob, std::string_view path) {
 
 }  // namespace
 
-Selection::Selection(const Options& options) : hidden_(options.hidden) {
+Selection::Selection(const Options& options) : hidden_(options.hidden), archives_(options.archives) {
   for (const GlobOption& option : options.globs) {
     const GlobSyntax syntax{.dialect = GlobSyntax::Dialect::ripgrep, .utf8 = true, .ignore_case = option.ignore_case};
     needs_glob_ |= globs_.add_line(option.glob, syntax) == Verdict::plain;
@@ -33,6 +34,7 @@ Selection::Selection(const Options& options) : hidden_(options.hidden) {
   const GlobSyntax gnu{.dialect = GlobSyntax::Dialect::gnu, .utf8 = options.utf8_names};
   for (const NameFilter& filter : options.name_filters)
     file_filters_.push_back({Glob(filter.glob, gnu), filter.include});
+  needs_include_ = !file_filters_.empty() && file_filters_.front().include;
   for (std::string_view glob : options.exclude_dirs) {
     while (glob.size() > 1 && glob.ends_with('/')) glob.remove_suffix(1);
     directory_filters_.push_back({Glob(glob, gnu), false});
@@ -55,12 +57,55 @@ void Selection::choose_types(const Options& options) {
   }
 }
 
-bool Selection::gnu_filters_take(std::string_view path, bool is_directory) const {
+Verdict Selection::gnu_verdict(std::string_view path, bool is_directory) const {
   const std::vector<GnuFilter>& filters = is_directory ? directory_filters_ : file_filters_;
   for (auto filter = filters.rbegin(); filter != filters.rend(); ++filter) {
-    if (matches_a_tail(filter->glob, path)) return filter->include;
+    if (matches_a_tail(filter->glob, path)) return filter->include ? Verdict::plain : Verdict::negated;
   }
-  return filters.empty() || !filters.front().include;
+  return Verdict::none;
+}
+
+bool Selection::gnu_filters_take(std::string_view path, bool is_directory) const {
+  const Verdict verdict = gnu_verdict(path, is_directory);
+  if (verdict != Verdict::none) return verdict == Verdict::plain;
+  return is_directory || !needs_include_ || (archives_ && is_archive_name(path));
+}
+
+Verdict Selection::judge(std::string_view path, bool is_directory) const {
+  const Candidate candidate(path.substr(path.rfind('/') + 1), is_directory);
+  const Verdict by_gnu = gnu_verdict(path, is_directory);
+  if (by_gnu == Verdict::negated) return by_gnu;
+  if (const Verdict by_glob = globs_.match(candidate, path); by_glob != Verdict::none) return by_glob;
+  if (ignore_files_.match(candidate, path) == Verdict::plain) return Verdict::negated;
+  const Verdict by_type = is_directory ? Verdict::none : types_.match(candidate, candidate.name);
+  return by_type != Verdict::none ? by_type : by_gnu;
+}
+
+Verdict Selection::judge_path(std::string_view path) const {
+  while (path.starts_with("./") || path.starts_with('/')) path.remove_prefix(1);
+  for (std::size_t end = path.find('/'); end != std::string_view::npos; end = path.find('/', end + 1)) {
+    const bool is_named = path[end - 1] != '/' && path[end - 1] != '.';
+    if (is_named && judge(path.substr(0, end), true) == Verdict::negated) return Verdict::negated;
+  }
+  return path.empty() || path.ends_with('/') ? Verdict::none : judge(path, false);
+}
+
+bool Selection::takes_listed(std::string_view path) const {
+  const Verdict verdict = judge_path(path);
+  return verdict == Verdict::none ? !needs_asking() || (archives_ && is_archive_name(path)) : verdict == Verdict::plain;
+}
+
+// Each archive on the way is judged as a file, and the paths within it start anew.
+bool Selection::takes_member(std::string_view archive, std::string_view member) const {
+  bool is_asked_for = !needs_asking() || judge_path(archive) == Verdict::plain;
+  for (std::size_t at = 0; at < member.size();) {
+    const std::size_t end = std::min(member.find(':', at), member.size());
+    const Verdict verdict = judge_path(member.substr(at, end - at));
+    if (verdict == Verdict::negated) return false;
+    is_asked_for |= verdict == Verdict::plain;
+    at = end + 1;
+  }
+  return is_asked_for;
 }
 
 bool Selection::takes_argument(std::string_view path, bool is_directory) const {
@@ -71,15 +116,17 @@ bool Selection::takes_argument(std::string_view path, bool is_directory) const {
 std::optional<SkipReason> Selection::reason_to_skip(const Candidate& candidate, Paths paths,
                                                     const IgnoreScope& scope) const {
   if (!gnu_filters_take(candidate.name, candidate.is_directory)) return SkipReason::filtered;
+  const bool may_hold_wanted = candidate.is_directory || (archives_ && is_archive_name(candidate.name));
   if (!globs_.empty()) {
     const Verdict verdict = globs_.match(candidate, paths.relative);
     if (verdict == Verdict::plain) return std::nullopt;
-    if (verdict == Verdict::negated || (needs_glob_ && !candidate.is_directory)) return SkipReason::filtered;
+    if (verdict == Verdict::negated || (needs_glob_ && !may_hold_wanted)) return SkipReason::filtered;
   }
   Verdict type = Verdict::none;
   if (!types_.empty() && !candidate.is_directory) {
     type = types_.match(candidate, candidate.name);
-    if (type == Verdict::negated || (type == Verdict::none && needs_type_)) return SkipReason::filtered;
+    if (type == Verdict::negated || (type == Verdict::none && needs_type_ && !may_hold_wanted))
+      return SkipReason::filtered;
   }
   Verdict rule = scope.match(candidate, paths.absolute);
   if (rule == Verdict::none && !ignore_files_.empty()) rule = ignore_files_.match(candidate, paths.relative);

@@ -25,6 +25,8 @@ class Selection {
   [[nodiscard]] std::optional<SkipReason> reason_to_skip(const Candidate& candidate, Paths paths,
                                                          const IgnoreScope& scope) const;
   [[nodiscard]] bool takes_argument(std::string_view path, bool is_directory) const;
+  [[nodiscard]] bool takes_listed(std::string_view path) const;
+  [[nodiscard]] bool takes_member(std::string_view archive, std::string_view member) const;
 
  private:
   struct GnuFilter {
@@ -33,14 +35,22 @@ class Selection {
   };
 
   void choose_types(const Options& options);
+  // Here and in `judge`, `plain` asks for a path, `negated` refuses it, and `none` says nothing of it.
+  [[nodiscard]] Verdict gnu_verdict(std::string_view path, bool is_directory) const;
   [[nodiscard]] bool gnu_filters_take(std::string_view path, bool is_directory) const;
+  [[nodiscard]] Verdict judge(std::string_view path, bool is_directory) const;
+  // The file, and the directories on the way to it.
+  [[nodiscard]] Verdict judge_path(std::string_view path) const;
+  [[nodiscard]] bool needs_asking() const { return needs_glob_ || needs_type_ || needs_include_; }
 
   bool hidden_;
+  bool archives_;
   // In these two, `plain` takes a file. If any rule is plain, a file that matches none is left out.
   RuleSet globs_;
   RuleSet types_;
   bool needs_glob_ = false;
   bool needs_type_ = false;
+  bool needs_include_ = false;
   RuleSet ignore_files_;
   std::vector<GnuFilter> file_filters_;
   std::vector<GnuFilter> directory_filters_;

@@ -293,4 +293,10 @@ bool Walker::takes_argument(std::string_view path, bool is_directory) const {
   return context_->selection.takes_argument(path, is_directory);
 }
 
+bool Walker::takes_listed(std::string_view path) const { return context_->selection.takes_listed(path); }
+
+bool Walker::takes_member(std::string_view archive, std::string_view member) const {
+  return context_->selection.takes_member(archive, member);
+}
+
 }  // namespace kleene::walk

@@ -30,6 +30,10 @@ class Walker {
 
   // Whether to search a path that the user named. Only GNU's --include, --exclude and --exclude-dir can refuse one.
   [[nodiscard]] bool takes_argument(std::string_view path, bool is_directory) const;
+  // Whether the globs, types and --ignore-file rules leave in a file from a list.
+  [[nodiscard]] bool takes_listed(std::string_view path) const;
+  // Whether they leave in a member of an archive. One that they ask for by name is taken whole.
+  [[nodiscard]] bool takes_member(std::string_view archive, std::string_view member) const;
 
  private:
   std::unique_ptr<WalkContext> context_;

@@ -233,6 +233,37 @@ class OnText(harness.TestCase):
         self.check(self.kgrep("--files-from=-", "gamma", input=""), "", 1)
         self.check(self.kgrep("--files-from=gone", "gamma"), "", 2, "gone: No such file")
 
+    def test_filters_apply_to_listed_files(self):
+        for name in "a.py", "b.c", "gen/c.py":
+            self.write(name, "hit\n" * (99 if name == "b.c" else 1))
+        for flags, wanted in ((["-tpy"], "a.py\ngen/c.py\n"), (["-g!gen"], "a.py\nb.c\n"),
+                              (["--max-filesize=9"], "a.py\ngen/c.py\n")):
+            self.check(self.kgrep("--files-from=-", "-l", *flags, "hit", input="a.py\nb.c\ngen/c.py\n"), wanted)
+
+    def test_a_missing_ignore_file_is_a_warning(self):
+        self.check(self.kgrep("--ignore-file=gone", "gamma"), "text:gamma three\n", 0, "warning: gone: No such")
+
+    def test_multiline_changes_no_count_of_a_pattern_within_lines(self):
+        self.check(self.kgrep("--multiline", "-c", "foo", input="foo foo\n"), "1\n")
+        self.check(self.kgrep("--multiline", "-c", r"foo\s", input="foo foo\n"), "2\n")
+
+    def test_stop_on_nonmatch_ends_the_context_too(self):
+        for flag in "--passthru", "-A2":
+            for chunk in "1", "99":
+                self.check(self.kgrep("-n", "--stop-on-nonmatch", flag, "foo", input="foo\nbar\nfoo\nend\n",
+                                      env={"KLEENE_CHUNK_SIZE": chunk}), "1:foo\n2-bar\n")
+
+    def test_max_columns_bounds_the_windows(self):
+        self.check(self.kgrep("--window=1", "-M5", "k", input="aaaakaaaa\nk k k k\n"),
+                   "…aka…\n[Omitted long line with 4 matches]\n")
+
+    def test_a_replacement_may_break_lines_on_a_terminal(self):
+        self.check(self.on_terminal("kgrep", "--color=never", "-No", "--replace=A\nB", "gamma", "text"), "A\nB\n")
+
+    def test_gnu_drops_doubled_slashes(self):
+        self.write("d/a", "hit\n")
+        self.check(self.kgrep("--gnu", "-rl", "hit", "d//"), self.call("grep", "-rl", "hit", "d//").out)
+
     def test_with_no_path(self):
         self.check(self.kgrep("gamma", input="gamma ray\n"), "gamma ray\n")
         self.check(self.kgrep("gamma"), "text:gamma three\n")

@@ -79,7 +79,8 @@ class Tables(LogTest):
 
     def test_a_utf_rule_passes_over_stray_bytes(self):
         self.write("t", lines("/(*UTF8)^.$/ one", r"/(*UTF8)(é)\1/ twin"))
-        self.check(self.divided("--rules=pcre:t", input=b"\xe9\n" + "é\néé\n".encode()), "é\néé\n")
+        self.check(self.divided("--rules=pcre:t", input=b"\xe9\n" + "é\néé\n".encode()), "é\néé\n", 0,
+                   "not UTF-8")
 
     def test_random_tables_against_postmap(self):
         rng = random.Random(6)

@@ -70,6 +70,10 @@ class Exactness(ShardTest):
                        "--top=2 . missing d"):
             self.check_merge(4, search)
 
+    def test_odd_layouts(self):
+        for search in "-o -C1 ^ d/a d/e/crlf d/utf16", "-nT --search-zip rare d", "-m0 hit '' d":
+            self.check_merge(3, search)
+
     def test_the_hint_at_an_encoding(self):
         for name in "old/a", "old/b", "old/c":
             self.write(name, "café\n".encode("latin1") * 50)

@@ -7,6 +7,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/utf8.h"
 #include "cli/command_line.h"
 #include "cli/kgrep/commands.h"
 #include "cli/manual.h"
@@ -93,6 +94,11 @@ void apply_config(const std::string& path, Settings& settings) {
   const std::string& text = settings.config_text = io::read_text_file(path);
   const std::vector<ConfigWord> words = config_words(text);
   for (std::size_t at = 0; at < words.size();) {
+    if (!utf8::is_valid(words[at].text)) {
+      complain(settings.program, describe({Error::Kind::syntax,
+                                           "warning: this line is not UTF-8, so its bytes are taken as they are",
+                                           {.file = path, .line = words[at].line}}));
+    }
     try {
       at += apply_config_flag(std::span(words).subspan(at), settings);
     } catch (const Error& error) {

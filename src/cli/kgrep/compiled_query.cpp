@@ -120,6 +120,7 @@ class QueryCompiler {
     for (rules::Rule& rule : std::span(set.rules).subspan(given)) {
       rule.syntax.ignore_case |= settings_.syntax.ignore_case;
       note_text(rule.as_written());
+      if (rule.syntax.unicode) risk_ = std::max(risk_, encoding_risk(settings_, {&rule.pattern, 1}));
       if (rule.syntax.dialect != syntax::Dialect::perl && rule.pattern.find(R"(\d)") != std::string::npos &&
           rule.pattern.find(R"(\\d)") == std::string::npos) {
         set.warnings.emplace_back(Error::Kind::syntax, R"(\d is no digit in this syntax; write [0-9])",
@@ -164,7 +165,7 @@ class QueryCompiler {
   const Settings& settings_;
   const LogSettings& logs_;
   std::optional<rules::CompiledRules> rules_;
-  EncodingRisk risk_ = EncodingRisk::none;
+  search::EncodingRisk risk_ = search::EncodingRisk::none;
   std::uint64_t text_hash_ = 0;
   bool selects_nothing_ = false;
   bool failed_ = false;

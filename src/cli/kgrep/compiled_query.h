@@ -19,7 +19,7 @@ struct CompiledQuery {
   std::optional<rules::CompiledRules> rules;
   std::optional<search::RecordRule> records;
   std::optional<search::Grouping> grouping;
-  EncodingRisk encoding_risk;
+  search::EncodingRisk encoding_risk;
   bool selects_nothing;     // so no file is to be opened
   std::uint64_t text_hash;  // of the patterns and rules, as their files had them
 };

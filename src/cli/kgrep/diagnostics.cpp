@@ -1,6 +1,5 @@
 #include "cli/kgrep/diagnostics.h"
 
-#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -10,11 +9,6 @@
 
 namespace kleene::cli::kgrep {
 namespace {
-
-bool may_be_directory(const search::Source& source) {
-  struct stat status {};
-  return source.path.empty() || (::stat(source.path.c_str(), &status) == 0 && S_ISDIR(status.st_mode));
-}
 
 void hint_at_skipped(const Settings& settings, const search::InputSummary& inputs) {
   using walk::SkipReason;
@@ -42,13 +36,23 @@ void hint_at_skipped(const Settings& settings, const search::InputSummary& input
   if (!list.empty()) complain(settings.program, "no match; files or folders skipped: " + list);
 }
 
-void hint_at_encoding(const Settings& settings, std::string_view path, std::uint64_t others) {
-  complain(
-      settings.program,
-      terminal_safe(path) +
-          (others == 0 ? " is"
-                       : " and " + std::to_string(others) + (others == 1 ? " other file are" : " other files are")) +
-          " not UTF-8, so a match may have been missed; name the encoding, as in --encoding=latin1");
+std::string subject_of(const search::MisreadInputs& inputs) {
+  const std::uint64_t others = inputs.count - 1;
+  return terminal_safe(inputs.first_path) +
+         (others == 0 ? " is"
+                      : " and " + std::to_string(others) + (others == 1 ? " other file are" : " other files are"));
+}
+
+void hint_at_misreading(const Settings& settings, const search::Misreadings& found) {
+  if (found.not_utf8.count > 0) {
+    complain(settings.program,
+             subject_of(found.not_utf8) +
+                 " not UTF-8, so a match may have been missed; name the encoding, as in --encoding=latin1");
+  }
+  if (found.cr_ended.count > 0) {
+    complain(settings.program, subject_of(found.cr_ended) +
+                                   R"( read as one line, since a CR alone ends none; convert with tr '\r' '\n')");
+  }
 }
 
 }  // namespace
@@ -75,36 +79,37 @@ void report_problem(const Settings& settings, const search::Problem& problem) {
   complain(settings.program, terminal_safe(problem.path) + ": " + message);
 }
 
-EncodingRisk encoding_risk(const Settings& settings, std::span<const std::string> patterns) {
-  const search::InputOptions& input = settings.search.input;
-  if (input.sources.empty() || !input.sniff_encoding || input.encoding || !settings.syntax.unicode ||
-      !settings.file_messages) {
+bool wants_misreading_check(const Settings& settings) {
+  return settings.search.input.sniff_encoding && settings.file_messages && !settings.choices.quiet;
+}
+
+search::EncodingRisk encoding_risk(const Settings& settings, std::span<const std::string> patterns) {
+  using search::EncodingRisk;
+  const std::optional<io::Encoding>& named = settings.search.input.encoding;
+  if (!wants_misreading_check(settings) || (named && !named->is_utf8()) || !settings.syntax.unicode)
     return EncodingRisk::none;
-  }
-  if (!std::ranges::all_of(patterns, is_ascii_text)) return EncodingRisk::literal;
+  if (!std::ranges::all_of(patterns, is_ascii_text)) return EncodingRisk::any;
   if (settings.syntax.dialect == syntax::Dialect::fixed) return EncodingRisk::none;
   const auto any_has = [&](bool (*trait)(std::string_view)) {
     return std::ranges::any_of(patterns,
                                [&](std::string_view text) { return trait(text) && !turns_off_unicode(text); });
   };
-  if (any_has(escapes_non_ascii)) return EncodingRisk::literal;
+  if (any_has(escapes_non_ascii)) return EncodingRisk::any;
   if (!any_has(has_wide_wildcard)) return EncodingRisk::none;
-  // Checking a whole tree for this lesser risk slows every search with a dot in it, so it is done only for a person.
-  return settings.on_terminal || !may_be_directory(input.sources.front()) ? EncodingRisk::wildcard : EncodingRisk::none;
+  const print::Options& print = settings.print;
+  const bool uses_matches =
+      print.only_matching || print.replacement || print.mode == print::Mode::count_matches || settings.logs.top;
+  return uses_matches ? EncodingRisk::matches : EncodingRisk::lines;
 }
 
-int conclude(const Settings& settings, const search::Summary& summary, EncodingRisk risk) {
+int conclude(const Settings& settings, const search::Summary& summary) {
   const bool found = (settings.task == Task::list_files ? summary.searched : summary.with_match) > 0;
   if (settings.choices.quiet && found) return status_matched;
   for (std::size_t i = 0; i < settings.empty_paths; ++i) {
     report_problem(settings, {search::Problem::Kind::unreadable, "", "No such file or directory"});
   }
   if (!settings.choices.quiet && settings.file_messages) {
-    if (summary.not_utf8 > 0 && (risk == EncodingRisk::literal || !found)) {
-      hint_at_encoding(settings, summary.not_utf8_example, summary.not_utf8 - 1);
-    } else if (!summary.named_not_utf8.empty()) {
-      hint_at_encoding(settings, summary.named_not_utf8, 0);
-    }
+    hint_at_misreading(settings, summary.inputs.misread);
     if (!found && !settings.gnu && settings.on_terminal && ::isatty(STDERR_FILENO) != 0) {
       hint_at_skipped(settings, summary.inputs);
     }

@@ -1,12 +1,12 @@
 // What kgrep says on stderr during and after a search, and the status that it ends with.
 #pragma once
 
-#include <cstdint>
 #include <span>
 #include <string>
 #include <string_view>
 
 #include "cli/kgrep/settings.h"
+#include "search/misreading.h"
 #include "search/search.h"
 
 namespace kleene::cli::kgrep {
@@ -20,17 +20,12 @@ std::string with_remedy(std::string_view message);
 
 void report_problem(const Settings& settings, const search::Problem& problem);
 
-// How likely patterns are to miss in a file that is not UTF-8.
-enum class EncodingRisk : std::uint8_t {
-  none,
-  wildcard,  // a . or \w would not match its letters
-  literal,   // they ask for a character beyond ASCII
-};
+search::EncodingRisk encoding_risk(const Settings& settings, std::span<const std::string> patterns);
 
-// For any risk, search::Options::check_encoding should be set.
-EncodingRisk encoding_risk(const Settings& settings, std::span<const std::string> patterns);
+// Whether the search should run a search::MisreadingCheck.
+bool wants_misreading_check(const Settings& settings);
 
 // Prints the hints that the outcome calls for, and gives the exit status.
-int conclude(const Settings& settings, const search::Summary& summary, EncodingRisk risk = EncodingRisk::none);
+int conclude(const Settings& settings, const search::Summary& summary);
 
 }  // namespace kleene::cli::kgrep

@@ -151,13 +151,13 @@ constexpr Flag<Settings> ignore_rows[] = {
 constexpr Flag<Settings> decoding_rows[] = {
     {"--encoding=NAME", "Read files without a byte-order mark as NAME, such as latin1 or sjis; none decodes nothing",
      [](Settings& s, const Value& v) { set_encoding(s, v.text); }},
-    {"--[no-]search-zip", "Decompress the gzip, bzip2, xz and zstd files of a directory, as named ones are",
+    {"--[no-]search-zip", "Decompress the compressed files of a directory, as named ones are",
      [](Settings& s, const Value& v) {
        s.search.input.decompress_named = s.search.input.decompress_walked = v.on;
        if (v.on) s.search.input.preprocessor.clear();
      }},
     {"--[no-]archives", "Search the members of tar and zip files, as ARCHIVE:MEMBER",
-     [](Settings& s, const Value& v) { s.search.input.archives = v.on; }},
+     [](Settings& s, const Value& v) { s.search.input.archives = s.search.input.walk.archives = v.on; }},
     {"--pre=PROGRAM", "Search the output of PROGRAM, run on each file",
      [](Settings& s, const Value& v) { s.search.input.preprocessor = v.text; }},
     {"--pre-glob=GLOB", "Run it only on the files that match GLOB",

@@ -21,6 +21,13 @@ std::string explain_query(const search::Query& query) {
   return text;
 }
 
+std::vector<engine::Pattern> patterns_of(const CompiledQuery& compiled) {
+  std::vector<engine::Pattern> patterns{compiled.rules ? compiled.rules->pattern() : compiled.query.main};
+  patterns.insert(patterns.end(), compiled.query.required.begin(), compiled.query.required.end());
+  if (compiled.query.excluded) patterns.push_back(*compiled.query.excluded);
+  return patterns;
+}
+
 // "mail.log.2.gz" is {"mail.log", 2}. A longer number is a date.
 std::pair<std::string_view, unsigned> rotation_of(std::string_view path) {
   for (const std::string_view ending : {".gz", ".bz2", ".xz", ".zst"}) {
@@ -60,13 +67,16 @@ LogSearch::LogSearch(Settings& settings, const CompiledQuery& compiled)
     : settings_(settings),
       compiled_(compiled),
       counter_(settings, compiled),
+      misreading_(patterns_of(compiled), compiled.encoding_risk),
       counts_(settings.logs.only_counts() && settings.print.mode != print::Mode::quiet),
       shows_lines_(!counts_ && settings.print.mode == print::Mode::lines) {
   search::Options& search = settings.search;
   search.whole_inputs = settings.logs.file_scope;
-  search.check_encoding = compiled.encoding_risk != EncodingRisk::none;
-  search.check_encoding_despite_matches = compiled.encoding_risk == EncodingRisk::literal;
-  if (compiled.selects_nothing) search.input.sources.clear();
+  if (wants_misreading_check(settings)) search.input.misreading = &misreading_;
+  if (compiled.selects_nothing) {
+    search.input.sources.clear();
+    settings.empty_paths = 0;
+  }
   if (counts_) search.before_context = search.after_context = 0;
   if (compiled.grouping) settings.print.heading = false;
   report_ = counts_ ? counter_.report() : print::make_report(compiled.query.main, settings.print);
@@ -133,7 +143,7 @@ int run_log_search(Settings& settings) {
   }
   print::print_summary(summary, settings.print, std::chrono::steady_clock::now() - start, sink);
   // The system frees a large rule set faster than its destructors would.
-  std::_Exit(conclude(settings, summary, compiled->encoding_risk));
+  std::_Exit(conclude(settings, summary));
 }
 
 }  // namespace kleene::cli::kgrep

@@ -29,6 +29,7 @@ class LogSearch {
   const Settings& settings_;
   const CompiledQuery& compiled_;
   Counter counter_;
+  search::MisreadingCheck misreading_;
   bool counts_;
   bool shows_lines_;
   search::Report report_;

@@ -40,14 +40,13 @@ int run(Settings& settings) {
     write_stdout(pattern->explain());
     return status_matched;
   }
-  const EncodingRisk risk = encoding_risk(settings, patterns.texts());
-  settings.search.check_encoding = risk != EncodingRisk::none;
-  settings.search.check_encoding_despite_matches = risk == EncodingRisk::literal;
+  search::MisreadingCheck misreading({*pattern}, encoding_risk(settings, patterns.texts()));
+  if (wants_misreading_check(settings)) settings.search.input.misreading = &misreading;
   const search::Summary summary =
       print::search_and_print(*pattern, settings.search, settings.print,
                               [&](const search::Problem& problem) { report_problem(settings, problem); });
   // All output is written, and the system frees a large automaton faster than its destructor would.
-  std::_Exit(conclude(settings, summary, risk));
+  std::_Exit(conclude(settings, summary));
 }
 
 int main(std::span<const std::string_view> arguments) {

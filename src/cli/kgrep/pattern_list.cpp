@@ -173,6 +173,17 @@ void PatternList::check_rules() const {
   }
 }
 
+// As in ripgrep, --multiline changes nothing for a pattern that cannot use it: -c still counts lines, and a file is not
+// held whole.
+bool PatternList::may_span_lines() const try {
+  const auto stays = [](const engine::Rule& rule) {
+    return stays_within_line(syntax::parse(rule.text, rule.syntax).root);
+  };
+  return !std::ranges::all_of(rules_, stays);
+} catch (const Error&) {
+  return true;  // compiling reports it
+}
+
 void PatternList::report(const engine::RuleError& failure) const {
   const Origin from = origin(failure.rule);
   const Error placed(failure.error.kind(), with_remedy(failure.error.what()),
@@ -184,6 +195,7 @@ void PatternList::report(const engine::RuleError& failure) const {
 
 std::optional<engine::Pattern> PatternList::compile() {
   engine::Options options = settings_.engine;
+  if (options.lines.multiline && !settings_.logs.any() && !may_span_lines()) options.lines.multiline = false;
   if (rules_.size() >= rules_worth_threads) {
     const unsigned threads = settings_.search.input.threads;
     options.threads = threads != 0 ? threads : search::default_threads();

@@ -50,6 +50,7 @@ class PatternList {
   void add_lines(std::string_view text, Origin origin);
   void apply_smart_case();
   void check_rules() const;
+  [[nodiscard]] bool may_span_lines() const;
   void report(const engine::RuleError& failure) const;
 
   const Settings& settings_;

@@ -132,4 +132,20 @@ bool has_literal_newline(const syntax::Node& node) {
   return std::ranges::any_of(node.children, has_literal_newline);
 }
 
+bool stays_within_line(const syntax::Node& node) {
+  using enum syntax::Node::Kind;
+  switch (node.kind) {
+    case literal: return node.text.find('\n') == std::string::npos;
+    case chars:
+    case bytes: return !node.set.contains('\n');
+    case assertion: return node.assertion >= syntax::Assertion::line_start;
+    case empty:
+    case concat:
+    case alternation:
+    case repeat:
+    case capture: return std::ranges::all_of(node.children, stays_within_line);
+    default: return false;
+  }
+}
+
 }  // namespace kleene::cli::kgrep

@@ -28,5 +28,7 @@ bool turns_off_unicode(std::string_view pattern);
 bool starts_free_spacing(std::string_view pattern);
 // True if the tree asks for a LF by itself, which no line holds.
 bool has_literal_newline(const syntax::Node& node);
+// True if the tree matches the same in a line alone as in a whole text.
+bool stays_within_line(const syntax::Node& node);
 
 }  // namespace kleene::cli::kgrep

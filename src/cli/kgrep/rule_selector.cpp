@@ -7,7 +7,7 @@
 namespace kleene::cli::kgrep {
 
 void append_field(const Settings& settings, std::string_view text, io::OutputBuffer& out) {
-  if (settings.print.escape_controls) return print::append_for_terminal(text, out);
+  if (settings.print.escape_controls) return print::append_for_terminal(text, false, out);
   out.append(text);
 }
 

@@ -5,12 +5,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <cerrno>
 #include <clocale>
 #include <cstdlib>
 #include <memory>
 
 #include "cli/flag_shape.h"
 #include "cli/messages.h"
+#include "io/file.h"
 #include "io/text_file.h"
 #include "io/transcode.h"
 #include "walk/rule_set.h"
@@ -87,7 +89,7 @@ void add_listed_paths(const std::string& list, std::vector<search::Source>& sour
   if (!nul_ended) text = io::clean_text(std::move(text));
   for (std::string_view rest = text; !rest.empty();) {
     const std::string_view path = take_until(rest, nul_ended ? std::string_view("\0", 1) : "\n");
-    if (!path.empty()) sources.push_back({std::string(path == "-" ? "./-" : path)});
+    if (!path.empty()) sources.push_back({.path = std::string(path == "-" ? "./-" : path), .listed = true});
   }
 }
 
@@ -102,7 +104,8 @@ bool reads_stdin_by_default(const Settings& settings) {
 
 void settle_sources(Settings& settings, const std::vector<std::string_view>& paths) {
   search::InputOptions& input = settings.search.input;
-  for (const std::string_view path : paths) {
+  for (std::string_view path : paths) {
+    while (settings.gnu && path.size() > 2 && path.ends_with("//")) path.remove_suffix(1);
     if (path.empty()) {
       ++settings.empty_paths;
     } else {
@@ -137,6 +140,13 @@ void settle_walk(Settings& settings) {
   search::InputOptions& input = settings.search.input;
   for (walk::GlobOption& glob : input.walk.globs) glob.ignore_case |= choices.caseless_globs;
   if (!choices.ignore_files) input.walk.ignore.files.clear();
+  std::erase_if(input.walk.ignore.files, [&](const std::string& path) {
+    if (::access(path.c_str(), R_OK) == 0) return false;
+    const std::string cause = io::describe_errno(errno);
+    if (settings.file_messages && settings.ignore_messages)
+      complain(settings.program, "warning: " + terminal_safe(path) + ": " + cause);
+    return true;
+  });
   input.walk.utf8_names = settings.syntax.unicode || !settings.gnu;
   if (!choices.preprocessor_globs.empty()) input.preprocesses = glob_filter(choices.preprocessor_globs);
 }

@@ -151,7 +151,7 @@ int merge_shards(Settings& settings, const CompiledQuery& compiled, const std::v
   search::Summary summary = player.summary();
   summary.with_match += counted_files;
   search.print_totals(summary, sink);
-  return conclude(settings, summary, compiled.encoding_risk);
+  return conclude(settings, summary);
 }
 
 }  // namespace
@@ -184,7 +184,7 @@ int run_shard(Settings& settings, const CompiledQuery& compiled) {
     const search::Report report =
         search.counter() != nullptr ? search.report() : search::record_events(needs, cut, rules.terminator);
     const search::Summary summary = search.find(options, report, {}, writer);
-    search::record_not_utf8(summary, writer);
+    search::record_misreadings(summary.inputs.misread, writer);
     with_match += summary.with_match;
     if (with_match > 0 && needs.detail == search::Needs::Detail::any_match) break;
   }

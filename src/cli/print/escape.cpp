@@ -34,8 +34,15 @@ void in_parts(std::string_view text, Take take) {
 
 }  // namespace
 
-void append_for_terminal(std::string_view text, io::OutputBuffer& out) {
-  in_parts(text, [&](std::string_view part) { out.append(terminal_safe(part)); });
+void append_for_terminal(std::string_view text, bool keeps_newlines, io::OutputBuffer& out) {
+  in_parts(text, [&](std::string_view part) {
+    for (std::size_t end = 0; keeps_newlines && (end = part.find('\n')) != std::string_view::npos;
+         part.remove_prefix(end + 1)) {
+      out.append(terminal_safe(part.substr(0, end)));
+      out.append('\n');
+    }
+    out.append(terminal_safe(part));
+  });
 }
 
 void append_json_string(std::string_view text, io::OutputBuffer& out) {

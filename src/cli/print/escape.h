@@ -8,7 +8,7 @@
 namespace kleene::cli::print {
 
 // As cli::append_terminal_safe.
-void append_for_terminal(std::string_view text, io::OutputBuffer& out);
+void append_for_terminal(std::string_view text, bool keeps_newlines, io::OutputBuffer& out);
 
 // {"text":"..."} for UTF-8, and {"bytes":"base64"} for anything else, as ripgrep's schema has it.
 void append_json_data(std::string_view text, io::OutputBuffer& out);

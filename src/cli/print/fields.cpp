@@ -20,7 +20,7 @@ void Fields::write_path(std::string_view path, io::OutputBuffer& out) const {
     std::ranges::replace(respelled, '/', *options_.path_separator);
     path = respelled;
   }
-  write_text(path, options_.colors.path, out);
+  write_painted(path, false, options_.colors.path, out);
 }
 
 void Fields::write_path_field(std::string_view path, std::string_view separator, io::OutputBuffer& out) const {
@@ -67,10 +67,11 @@ void Fields::write_separator(std::string_view separator, io::OutputBuffer& out) 
   out.append(options_.colors.separator.off);
 }
 
-void Fields::write_text(std::string_view text, const Paint& paint, io::OutputBuffer& out) const {
+void Fields::write_painted(std::string_view text, bool keeps_newlines, const Paint& paint,
+                           io::OutputBuffer& out) const {
   out.append(paint.on);
   if (options_.escape_controls) {
-    append_for_terminal(text, out);
+    append_for_terminal(text, keeps_newlines, out);
   } else {
     out.append(text);
   }

@@ -37,11 +37,14 @@ class Fields {
   // All that goes before a line's text.
   void write_prefix(const search::Input& input, const Place& place, bool has_text, io::OutputBuffer& out) const;
   void write_separator(std::string_view separator, io::OutputBuffer& out) const;
-  void write_text(std::string_view text, const Paint& paint, io::OutputBuffer& out) const;
+  void write_text(std::string_view text, const Paint& paint, io::OutputBuffer& out) const {
+    write_painted(text, true, paint, out);
+  }
   // What ends a line that is ours, not a file's. Under -z GNU grep still ends those with a newline.
   [[nodiscard]] char own_terminator() const { return options_.gnu ? '\n' : rules_.terminator; }
 
  private:
+  void write_painted(std::string_view text, bool keeps_newlines, const Paint& paint, io::OutputBuffer& out) const;
   const Options& options_;
   LineRules rules_;
 };

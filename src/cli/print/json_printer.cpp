@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "cli/print/escape.h"
+#include "cli/print/windows.h"
 #include "search/lines.h"
 
 namespace kleene::cli::print {
@@ -56,7 +57,7 @@ void JsonPrinter::begin(const search::Input& input, search::Output& out) {
 
 void JsonPrinter::lines(const search::Input& input, const search::Lines& lines, io::OutputBuffer& out) {
   if (rules_.multiline && lines.matching) return write_blocks(input, lines, out);
-  search::for_each_line(lines, rules_.terminator, [&](const search::Lines& line) { write_message(input, line, out); });
+  search::for_each_line(lines, rules_.terminator, [&](const search::Lines& line) { write_block(input, line, out); });
 }
 
 // One message for each set of lines that matches tie together.
@@ -73,40 +74,74 @@ void JsonPrinter::write_blocks(const search::Input& input, const search::Lines& 
   for (std::size_t i = 1; i < ends.size() && ends[i - 1] < lines.text.size(); ++i) {
     block.text = Span{ends[i - 1], ends[i]}.in(lines.text);
     block.offset = lines.offset + ends[i - 1];
-    write_message(input, block, out);
+    write_block(input, block, out);
     block.number += search::lines_in(block.text, rules_.terminator);
   }
 }
 
-void JsonPrinter::write_message(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) {
+// Under --window, each window is a message, whose offsets count from its own start.
+void JsonPrinter::write_block(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) {
+  const Span whole{0, block.text.size()};
+  if (!options_.window) {
+    open_lines(input, block, whole, out);
+    bool is_first = true;
+    if (block.matching) {
+      selector_.find_all(block.text, [&](Span match) {
+        write_submatch(block.text, match, 0, std::exchange(is_first, false), out);
+        return true;
+      });
+    }
+    return close_lines(block, out);
+  }
+  std::vector<Span> matches;
+  if (block.matching) {
+    selector_.find_all(block.text, [&](Span match) {
+      matches.push_back(match);
+      return true;
+    });
+  }
+  auto match = matches.begin();
+  for_each_window(block.text, whole, matches, *options_.window, [&](Span window) {
+    while (match != matches.end() && match->begin < window.begin) ++match;  // empty ones, with no room around them
+    open_lines(input, block, window, out);
+    for (const auto first = match; match != matches.end() && match->end <= window.end; ++match) {
+      write_submatch(block.text, *match, window.begin, match == first, out);
+    }
+    close_lines(block, out);
+  });
+}
+
+void JsonPrinter::open_lines(const search::Input& input, const search::Lines& block, Span part,
+                             io::OutputBuffer& out) const {
   open_message(block.selected ? "match" : "context", input, out);
   out.append(R"(,"lines":)");
-  append_json_data(block.text, out);
-  write_member(R"(,"line_number":)", options_.line_numbers ? std::optional(block.number) : std::nullopt, out);
-  write_member(R"(,"absolute_offset":)", block.offset, out);
+  append_json_data(part.in(block.text), out);
+  const std::uint64_t number =
+      block.number + (rules_.multiline ? simd::count_byte(block.text.substr(0, part.begin), rules_.terminator) : 0);
+  write_member(R"(,"line_number":)", options_.line_numbers ? std::optional(number) : std::nullopt, out);
+  write_member(R"(,"absolute_offset":)", block.offset + part.begin, out);
   out.append(R"(,"submatches":[)");
-  if (block.matching) write_submatches(block.text, out);
+}
+
+void JsonPrinter::close_lines(const search::Lines& block, io::OutputBuffer& out) {
   out.append(']');
   if (block.selected && selector_.annotates()) selector_.write_json_members(block.text, out);
   out.append("}}\n");
 }
 
-void JsonPrinter::write_submatches(std::string_view text, io::OutputBuffer& out) {
-  bool is_first = true;
-  selector_.find_all(text, [&](Span match) {
-    out.append(std::exchange(is_first, false) ? R"({"match":)" : R"(,{"match":)");
-    append_json_data(match.in(text), out);
-    if (replacement_) {
-      replaced_.clear();
-      replacement_->expand(selector_, text, match, replaced_);
-      out.append(R"(,"replacement":)");
-      append_json_data(replaced_, out);
-    }
-    write_member(R"(,"start":)", match.begin, out);
-    write_member(R"(,"end":)", match.end, out);
-    out.append('}');
-    return true;
-  });
+void JsonPrinter::write_submatch(std::string_view text, Span match, std::size_t origin, bool is_first,
+                                 io::OutputBuffer& out) {
+  out.append(is_first ? R"({"match":)" : R"(,{"match":)");
+  append_json_data(match.in(text), out);
+  if (replacement_) {
+    replaced_.clear();
+    replacement_->expand(selector_, text, match, replaced_);
+    out.append(R"(,"replacement":)");
+    append_json_data(replaced_, out);
+  }
+  write_member(R"(,"start":)", match.begin - origin, out);
+  write_member(R"(,"end":)", match.end - origin, out);
+  out.append('}');
 }
 
 void JsonPrinter::end(const search::Input& input, const search::InputResult& result, search::Output& out) {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "base/utf8.h"
+#include "cli/print/windows.h"
 
 namespace kleene::cli::print {
 namespace {
@@ -42,25 +42,11 @@ class BodyWriter {
   void write_windows(std::size_t characters) {
     constexpr std::string_view ellipsis = "…";
     std::size_t written = body_.line.begin;
-    const auto write_window = [&](Span window) {
+    for_each_window(body_.text, body_.line, body_.matches, characters, [&](Span window) {
       if (window.begin > written) out_.append(ellipsis);
       write_part(window);
       written = window.end;
-    };
-
-    Span window{written, body_.matches.empty() ? forward(forward(written, characters), characters) : written};
-    for (std::size_t i = 0; i < body_.matches.size(); ++i) {
-      const Span match = body_.matches[i];
-      const std::size_t begin = backward(std::clamp(match.begin, window.end, body_.line.end), characters, window.end);
-      if (begin > window.end) {
-        if (!window.empty()) write_window(window);
-        window.begin = begin;
-      }
-      // No further than the next match, which takes over from there: so many matches still take linear time.
-      const std::size_t bound = i + 1 < body_.matches.size() ? body_.matches[i + 1].begin : body_.line.end;
-      window.end = forward(std::clamp(match.end, begin, body_.line.end), characters, bound);
-    }
-    write_window(window);
+    });
     if (written < body_.line.end) out_.append(ellipsis);
   }
 
@@ -73,7 +59,7 @@ class BodyWriter {
       out_.append_number(body_.matches.size());
       return out_.append(" matches]");
     }
-    const std::size_t end = forward(body_.line.begin, columns);
+    const std::size_t end = characters_forward(body_.text.substr(0, body_.line.end), body_.line.begin, columns);
     write_part({body_.line.begin, end});
     if (end == body_.line.end) return;
     if (!counts) return out_.append(" [... omitted end of long line]");
@@ -84,17 +70,6 @@ class BodyWriter {
   }
 
  private:
-  [[nodiscard]] std::size_t forward(std::size_t at, std::size_t characters, std::size_t bound = SIZE_MAX) const {
-    const std::string_view text = body_.text.substr(0, std::min(bound, body_.line.end));
-    for (; characters > 0 && at < text.size(); --characters) at += utf8::decode(text, at).length;
-    return at;
-  }
-
-  [[nodiscard]] std::size_t backward(std::size_t at, std::size_t characters, std::size_t bound) const {
-    for (; characters > 0 && at > bound; --characters) at -= utf8::decode_before(body_.text, at).length;
-    return std::max(at, bound);
-  }
-
   const Body& body_;
   const Fields& fields_;
   io::OutputBuffer& out_;
@@ -111,10 +86,16 @@ void write_body(Body body, const Fields& fields, const Options& options, io::Out
     body.line.begin += std::min(body.line.in(body.text).find_first_not_of(" \t\v\f\r"), body.line.size());
   }
   BodyWriter writer(body, fields, options, out);
-  if (options.window && !body.is_match_alone) {
-    writer.write_windows(*options.window);
-  } else if (options.max_columns > 0 && body.line.size() > options.max_columns) {
+  const bool has_windows = options.window && !body.is_match_alone;
+  std::size_t size = body.line.size();
+  if (has_windows && options.max_columns > 0) {
+    size = 0;
+    for_each_window(body.text, body.line, body.matches, *options.window, [&](Span window) { size += window.size(); });
+  }
+  if (options.max_columns > 0 && size > options.max_columns) {
     writer.write_omission(options.max_columns, options.max_columns_preview);
+  } else if (has_windows) {
+    writer.write_windows(*options.window);
   } else {
     writer.write_part(body.line);
   }

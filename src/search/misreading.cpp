@@ -1,0 +1,114 @@
+#include "search/misreading.h"
+
+#include <algorithm>
+
+#include "base/utf8.h"
+#include "kleene/error.h"
+#include "search/lines.h"
+#include "search/sniff.h"
+
+namespace kleene::search {
+namespace {
+
+// An input with more than this in lines that are not UTF-8 is named without proof.
+constexpr std::size_t most_bytes_retried = std::size_t{1} << 20;
+
+enum class Guess : std::uint8_t { latin1, letters, wide_letters };
+
+// The line as if each stray byte were that of Latin-1, a letter, or the first of a letter's two.
+std::string as_guessed(std::string_view line, Guess guess) {
+  std::string text;
+  for (std::size_t at = 0; at < line.size();) {
+    const auto byte = static_cast<unsigned char>(line[at++]);
+    utf8::append(text, byte < 0x80 || guess == Guess::latin1 ? byte : U'é');
+    if (byte >= 0x80 && guess == Guess::wide_letters && at < line.size() &&
+        static_cast<unsigned char>(line[at]) >= '@') {
+      ++at;
+    }
+  }
+  return text;
+}
+
+// Enough to tell two results apart: how many matches there are, and their bytes in all.
+std::pair<std::size_t, std::size_t> outcome_on(engine::Matcher& matcher, std::string_view line, EncodingRisk risk) {
+  if (risk == EncodingRisk::lines) return {matcher.is_match(line) ? 1 : 0, 0};
+  std::pair<std::size_t, std::size_t> outcome;
+  matcher.find_all(line, [&](Span match) {
+    outcome = {outcome.first + 1, outcome.second + match.size()};
+    return true;
+  });
+  return outcome;
+}
+
+bool ends_lines_with_cr(std::string_view text) {
+  return text.find('\n') == std::string_view::npos && simd::count_byte(text, '\r') >= 2 &&
+         text.find('\0') == std::string_view::npos;
+}
+
+}  // namespace
+
+void Doubts::reset() {
+  encoding_from.store(no_limit, std::memory_order_relaxed);
+  bytes_retried.store(0, std::memory_order_relaxed);
+  line_ends.store(false, std::memory_order_relaxed);
+}
+
+void MisreadingCheck::inspect(const Chunk& chunk, unsigned worker, Doubts& doubts) {
+  constexpr std::size_t longest_mark = 3;
+  if (chunk.offset <= longest_mark && patterns_[0].options().lines.crlf && ends_lines_with_cr(chunk.text)) {
+    doubts.line_ends = matches_between_crs(chunk.text, worker);
+  }
+  std::uint64_t known = doubts.encoding_from.load(std::memory_order_relaxed);
+  if (risk_ == EncodingRisk::none || known < chunk.offset || !encoding_matters(chunk.text, worker, doubts)) return;
+  while (chunk.offset < known && !doubts.encoding_from.compare_exchange_weak(known, chunk.offset)) continue;
+}
+
+void MisreadingCheck::note(std::string_view path, const Doubts& doubts, std::uint64_t searched_until) {
+  const bool is_not_utf8 = doubts.encoding_from < searched_until;
+  if (!is_not_utf8 && !doubts.line_ends) return;
+  const std::lock_guard lock(mutex_);
+  if (is_not_utf8) findings_.not_utf8.add(path);
+  if (doubts.line_ends) findings_.cr_ended.add(path);
+}
+
+MisreadingCheck::Matchers& MisreadingCheck::matchers(unsigned worker) {
+  return matchers_.get(worker, [&] { return std::make_unique<Matchers>(patterns_.begin(), patterns_.end()); });
+}
+
+bool MisreadingCheck::matches_between_crs(std::string_view text, unsigned worker) try {
+  for (std::size_t at = 0; at < text.size();) {
+    const std::size_t end = std::min(text.find('\r', at), text.size());
+    const std::string_view line = end > at ? text.substr(at, end - at) : "\n";
+    if (std::ranges::any_of(matchers(worker), [&](engine::Matcher& each) { return each.is_match(line); })) return true;
+    at = end + 1;
+  }
+  return false;
+} catch (const Error&) {
+  return true;
+}
+
+bool MisreadingCheck::encoding_matters(std::string_view text, unsigned worker, Doubts& doubts) try {
+  std::size_t stray = find_stray_byte(text);
+  if (stray == std::string_view::npos) return false;
+  const LineRules& rules = patterns_[0].options().lines;
+  if (rules.terminator != '\0' && text.find('\0') != std::string_view::npos) return false;  // binary, not text
+  if (risk_ == EncodingRisk::any || rules.multiline) return true;
+
+  for (; stray != std::string_view::npos; stray = find_stray_byte(text)) {
+    const Span around{start_of_line(text, stray, rules.terminator), end_of_line(text, stray, rules.terminator)};
+    if ((doubts.bytes_retried += around.size()) > most_bytes_retried) return true;
+    const std::string_view line = around.in(text);
+    for (engine::Matcher& matcher : matchers(worker)) {
+      const auto found = outcome_on(matcher, line, risk_);
+      for (const Guess guess : {Guess::letters, Guess::latin1, Guess::wide_letters}) {
+        if (outcome_on(matcher, as_guessed(line, guess), risk_) != found) return true;
+      }
+    }
+    text.remove_prefix(around.end);
+  }
+  return false;
+} catch (const Error&) {
+  return true;  // PCRE2 gave up
+}
+
+}  // namespace kleene::search
