@@ -28,10 +28,20 @@ CharSet::CharSet(std::vector<CharRange> ranges) {
     }
   }
   ranges.resize(kept + 1);
-  std::size_t members = 0;
-  for (const CharRange range : ranges) members += range.last - range.first + 1;
-  const std::uint64_t digest = hash_bytes(ranges.data(), ranges.size() * sizeof(CharRange));
-  shared_ = std::make_shared<const Shared>(Shared{std::move(ranges), members, digest});
+  shared_ = std::make_shared<const Shared>(std::move(ranges), std::span<const CharRange>());
+}
+
+CharSet::Shared::Shared(std::vector<CharRange> own_ranges, std::span<const CharRange> table)
+    : owned(std::move(own_ranges)),
+      ranges(table.empty() ? std::span<const CharRange>(owned) : table),
+      hash(hash_bytes(ranges.data(), ranges.size_bytes())) {
+  for (const CharRange range : ranges) count += range.last - range.first + 1;
+}
+
+CharSet CharSet::of_table(std::span<const CharRange> table) {
+  CharSet set;
+  set.shared_ = std::make_shared<const Shared>(std::vector<CharRange>(), table);
+  return set;
 }
 
 CharSet CharSet::between(char32_t first, char32_t last) { return CharSet(std::vector<CharRange>{{first, last}}); }
@@ -74,7 +84,7 @@ CharSet operator-(const CharSet& left, const CharSet& right) {
 bool operator==(const CharSet& left, const CharSet& right) {
   if (left.shared_ == right.shared_) return true;
   return left.hash() == right.hash() && !left.empty() && !right.empty() &&
-         left.shared_->ranges == right.shared_->ranges;
+         std::ranges::equal(left.ranges(), right.ranges());
 }
 
 }  // namespace kleene

@@ -25,12 +25,14 @@ class CharSet {
 
   static CharSet of(char32_t value) { return between(value, value); }
   static CharSet between(char32_t first, char32_t last);
+  // Borrows a table that lasts for ever, is not empty, and is already as ranges() would give it.
+  static CharSet of_table(std::span<const CharRange> table);
   // Every code point but the surrogates.
   static CharSet all_chars();
 
   // Ascending, and neither overlapping nor adjacent.
   [[nodiscard]] std::span<const CharRange> ranges() const {
-    return shared_ ? std::span<const CharRange>(shared_->ranges) : std::span<const CharRange>();
+    return shared_ ? shared_->ranges : std::span<const CharRange>();
   }
   [[nodiscard]] bool empty() const { return !shared_; }
   [[nodiscard]] bool is_ascii() const { return empty() || ranges().back().last < 0x80; }
@@ -49,8 +51,11 @@ class CharSet {
 
  private:
   struct Shared {
-    std::vector<CharRange> ranges;
-    std::size_t count;
+    Shared(std::vector<CharRange> own_ranges, std::span<const CharRange> table);
+
+    std::vector<CharRange> owned;
+    std::span<const CharRange> ranges;
+    std::size_t count = 0;
     std::uint64_t hash;
   };
   std::shared_ptr<const Shared> shared_;

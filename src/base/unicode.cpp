@@ -81,7 +81,7 @@ std::optional<CharSet> bare_property(const std::string& name) {
 }  // namespace
 
 const CharSet& word_chars() {
-  static const CharSet set = CharSet(std::vector<CharRange>(std::begin(word_ranges), std::end(word_ranges)));
+  static const CharSet set = CharSet::of_table(word_ranges);
   return set;
 }
 

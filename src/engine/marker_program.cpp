@@ -22,6 +22,7 @@ class MarkerCompiler {
     if (failed_) return std::nullopt;
     program_.steps.insert(program_.steps.end(), body_.begin(), body_.end());
     program_.first_carries.resize(program_.steps.size());
+    drop_unused_streams();
     return std::move(program_);
   }
 
@@ -42,6 +43,17 @@ class MarkerCompiler {
     failed_ |= program_.steps.size() + body_.size() > max_steps;
   }
   void prepare(Step kind, Stream target, Stream source) { emit(program_.steps, kind, target, source); }
+
+  // Those kept for sets that the pattern turned out not to have.
+  void drop_unused_streams() {
+    const auto unused = static_cast<Stream>(MarkerProgram::max_sets - program_.sets.size());
+    for (simd::MarkerStep& step : program_.steps) {
+      for (Stream* stream : {&step.target, &step.source}) {
+        if (*stream > MarkerProgram::high_stream + MarkerProgram::max_sets) *stream -= unused;
+      }
+    }
+    program_.stream_count -= unused;
+  }
 
   Stream new_stream() { return static_cast<Stream>(program_.stream_count++); }
   Stream copy_of(Stream source) {
@@ -69,7 +81,7 @@ class MarkerCompiler {
   Stream add_set(const simd::AsciiSet& set) {
     failed_ |= program_.sets.size() == MarkerProgram::max_sets;
     if (!failed_) program_.sets.push_back(set);
-    return static_cast<Stream>(program_.sets.size());
+    return static_cast<Stream>(MarkerProgram::high_stream + program_.sets.size());
   }
 
   Stream stream_of(const CharSet& members, bool explicit_cr = false) {

@@ -17,16 +17,16 @@ namespace kleene::engine {
 
 struct MarkerProgram {
   static constexpr std::size_t max_sets = 24;
-  // The streams, in order: bytes past ASCII; the sets; then these; then temporaries.
-  static constexpr std::uint16_t high_stream = 0;
-  static constexpr std::uint16_t ones_stream = 1 + max_sets;
-  static constexpr std::uint16_t line_end_cr_stream = ones_stream + 1;
-  static constexpr std::uint16_t result_stream = ones_stream + 2;
+  // The streams, in order: these; the sets; temporaries.
+  static constexpr std::uint16_t result_stream = 0;
+  static constexpr std::uint16_t ones_stream = 1;
+  static constexpr std::uint16_t line_end_cr_stream = 2;
+  static constexpr std::uint16_t high_stream = 3;  // bytes past ASCII
 
   std::vector<simd::AsciiSet> sets;
   std::vector<simd::MarkerStep> steps;
   std::vector<simd::Byte> first_carries;
-  std::size_t stream_count = result_stream + 1;
+  std::size_t stream_count = high_stream + 1 + max_sets;
   std::optional<std::uint16_t> edge_stream;  // the terminators, to which the text's end is to be added
   bool needs_line_end_cr = false;
   bool classes_pass_ascii = false;  // a match may hold bytes that the streams do not know

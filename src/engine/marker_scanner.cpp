@@ -37,8 +37,8 @@ void MarkerScanner::scan(std::string_view text, Mark mark) {
   bool certain = !program_.over_approximates;
   std::size_t resume = 0;
   for (simd::BlockReader block(text); resume <= last && block.read();) {
-    const std::uint64_t high_words =
-        kernels_.mark_sets(program_.sets.data(), program_.sets.size(), block.bytes(), block.words(), streams_.get());
+    const std::uint64_t high_words = kernels_.mark_sets(program_.sets.data(), program_.sets.size(), block.bytes(),
+                                                        block.words(), &streams_[MarkerProgram::high_stream]);
     if (high_words != 0 && program_.words_pass_ascii) certain = false;
     if (program_.needs_line_end_cr) mark_line_end_crs(block);
     if (program_.edge_stream && text.size() < block.end()) {

@@ -37,7 +37,8 @@ std::optional<FileStatus> status_of(const char* path) {
 
 std::optional<FileStatus> status_of(int descriptor) {
   struct stat status {};
-  if (::fstat(descriptor, &status) != 0) return std::nullopt;
+  // As fstat, whose empty string lies on a page of libc that a small search would not otherwise touch.
+  if (::fstatat(descriptor, "", &status, AT_EMPTY_PATH) != 0) return std::nullopt;
   return status_from(status);
 }
 

@@ -21,20 +21,18 @@ struct GuardedRange {
   std::atomic<bool> lost;
 };
 
-// A signal handler can reach only what is global. This is untouched until a program asks for the guard.
-struct MappingGuard {
-  std::array<GuardedRange, 256> ranges;
-  std::atomic<std::size_t> page_size;  // 0 until the handler is installed
-} mapping_guard;
+// A signal handler can reach only what is global. These are untouched until a program asks for the guard.
+std::atomic<std::size_t> guarded_page_size;  // 0 until the handler is installed
+std::array<GuardedRange, 256> guarded_ranges;
 
 void replace_lost_pages(int /*signal*/, siginfo_t* fault, void* /*context*/) {
-  for (GuardedRange& range : mapping_guard.ranges) {
+  for (GuardedRange& range : guarded_ranges) {
     char* const begin = range.begin;
     const std::size_t offset =
         reinterpret_cast<std::uintptr_t>(fault->si_addr) - reinterpret_cast<std::uintptr_t>(begin);
     if (begin == nullptr || offset >= range.size) continue;
     range.lost = true;
-    const std::size_t kept = offset - offset % mapping_guard.page_size;
+    const std::size_t kept = offset - offset % guarded_page_size;
     if (::mmap(begin + kept, range.size - kept, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) !=
         MAP_FAILED) {
       return;
@@ -51,7 +49,7 @@ void guard_mapped_files() {
   action.sa_sigaction = replace_lost_pages;
   action.sa_flags = SA_SIGINFO;
   if (::sigaction(SIGBUS, &action, nullptr) == 0) {
-    mapping_guard.page_size = static_cast<std::size_t>(::getpagesize());
+    guarded_page_size = static_cast<std::size_t>(::getpagesize());
   }
 }
 
@@ -61,7 +59,7 @@ struct MappedFile::State {
 };
 
 std::unique_ptr<MappedFile> MappedFile::map(int descriptor, std::uint64_t size) {
-  if (mapping_guard.page_size == 0 || size == 0) return nullptr;
+  if (guarded_page_size == 0 || size == 0) return nullptr;
   auto state = std::make_unique<State>();
   try {
     // Boost takes only a path. This one is sure to be the same file, however it was reached.
@@ -69,7 +67,7 @@ std::unique_ptr<MappedFile> MappedFile::map(int descriptor, std::uint64_t size) 
   } catch (const std::ios_base::failure&) {
     return nullptr;
   }
-  for (GuardedRange& range : mapping_guard.ranges) {
+  for (GuardedRange& range : guarded_ranges) {
     if (range.taken.exchange(true)) continue;
     range.lost = false;
     range.size = size;
@@ -97,7 +95,7 @@ void MappedFile::evict(std::uint64_t offset, std::uint64_t size) const { advise(
 
 // Advice changes only the speed, so a refusal is of no account.
 void MappedFile::advise(std::uint64_t offset, std::uint64_t size, int advice) const {
-  const std::uint64_t begin = offset - offset % mapping_guard.page_size;
+  const std::uint64_t begin = offset - offset % guarded_page_size;
   const std::uint64_t end = std::min<std::uint64_t>(offset + size, state_->source.size());
   if (begin < end) ::madvise(state_->range->begin + begin, end - begin, advice);
 }

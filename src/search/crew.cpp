@@ -1,5 +1,7 @@
 #include "search/crew.h"
 
+#include <sys/single_threaded.h>
+
 #include <algorithm>
 
 #include "search/options.h"
@@ -8,7 +10,7 @@
 namespace kleene::search {
 
 void acquire(Lock& lock) {
-  for (int tries = 0; tries < 100; ++tries) {
+  for (int tries = 0; tries < 100 && __libc_single_threaded == 0; ++tries) {
     if (lock.try_lock()) return;
 #if defined(__x86_64__)
     __builtin_ia32_pause();

@@ -5,6 +5,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <string_view>
@@ -128,20 +129,25 @@ class PerWorker {
   // `make` gives a std::unique_ptr<T>.
   template <typename Make>
   T& get(unsigned worker, Make&& make) {
-    if (!values_[worker]) values_[worker] = make();
-    return *values_[worker];
+    if (worker > 0) std::call_once(has_others_, [&] { others_.resize(max_workers); });
+    std::unique_ptr<T>& value = worker == 0 ? first_ : others_[worker];
+    if (!value) value = make();
+    return *value;
   }
 
   // Only once the workers are done.
   template <typename Visit>
   void for_each(Visit&& visit) {
-    for (const auto& value : values_) {
+    if (first_) visit(*first_);
+    for (const auto& value : others_) {
       if (value) visit(*value);
     }
   }
 
  private:
-  std::vector<std::unique_ptr<T>> values_ = std::vector<std::unique_ptr<T>>(max_workers);
+  std::unique_ptr<T> first_;  // all that a small search needs
+  std::vector<std::unique_ptr<T>> others_;
+  std::once_flag has_others_;
 };
 
 }  // namespace kleene::search

@@ -1,9 +1,9 @@
 #include "cli/kgrep/log_search.h"
+#include "cli/kgrep/ending.h"
 
 #include <algorithm>
 #include <charconv>
 #include <chrono>
-#include <cstdlib>
 
 #include "cli/kgrep/log_conflicts.h"
 #include "cli/kgrep/rule_selector.h"
@@ -142,8 +142,7 @@ int run_log_search(Settings& settings) {
     complain(settings.program, "warning: compressed files were skipped; add --search-zip --sort=modified");
   }
   print::print_summary(summary, settings.print, std::chrono::steady_clock::now() - start, sink);
-  // The system frees a large rule set faster than its destructors would.
-  std::_Exit(conclude(settings, summary));
+  end_at_once(settings, conclude(settings, summary));
 }
 
 }  // namespace kleene::cli::kgrep

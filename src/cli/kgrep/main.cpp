@@ -1,11 +1,11 @@
 // kgrep: reads the settings, compiles the patterns, and runs the task.
 #include <algorithm>
-#include <cstdlib>
 #include <new>
 #include <vector>
 
 #include "cli/kgrep/arguments.h"
 #include "cli/kgrep/diagnostics.h"
+#include "cli/kgrep/ending.h"
 #include "cli/kgrep/log_search.h"
 #include "cli/kgrep/pattern_list.h"
 #include "cli/messages.h"
@@ -45,8 +45,7 @@ int run(Settings& settings) {
   const search::Summary summary =
       print::search_and_print(*pattern, settings.search, settings.print,
                               [&](const search::Problem& problem) { report_problem(settings, problem); });
-  // All output is written, and the system frees a large automaton faster than its destructor would.
-  std::_Exit(conclude(settings, summary));
+  end_at_once(settings, conclude(settings, summary));
 }
 
 int main(std::span<const std::string_view> arguments) {
