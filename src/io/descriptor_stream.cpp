@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <poll.h>
+#include <sched.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -11,6 +12,15 @@
 #include <thread>
 
 namespace kleene::io {
+namespace {
+
+// Then a pipe's writer and reader take turns, and cannot stall each other.
+bool has_one_core() {
+  cpu_set_t allowed;
+  return ::sched_getaffinity(0, sizeof allowed, &allowed) == 0 && CPU_COUNT(&allowed) == 1;
+}
+
+}  // namespace
 
 std::size_t FileStream::read(std::span<char> buffer) {
   const std::size_t got = read_at(descriptor_, buffer, offset_);
@@ -58,7 +68,7 @@ void LiveInput::note_progress(std::size_t bytes) {
   const bool turns_busy = total_ < busy && total_ + bytes >= busy;
   total_ += bytes;
   since_wait_ += bytes;
-  if (!turns_busy || !enlarge_pipe(descriptor_)) return;
+  if (!turns_busy || !enlarge_pipe(descriptor_) || has_one_core()) return;
   siding_ = make_pipe();
   if (siding_.write_end) enlarge_pipe(siding_.write_end.get());
 }
