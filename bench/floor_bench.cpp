@@ -91,17 +91,26 @@ void read_tree(benchmark::State& state) {
   }
 }
 
-void search_input(benchmark::State& state, const char* variable) {
-  const char* path = input_path(state, variable);
+void search_tree(benchmark::State& state) {
+  const char* path = input_path(state, "KLEENE_BENCH_TREE");
   if (path == nullptr) return;
   for ([[maybe_unused]] auto pass : state) search_silently(path, 0);
 }
 
+void search_word(benchmark::State& state, const char* word, bool ignore_case) {
+  const char* path = input_path(state, "KLEENE_BENCH_FILE");
+  if (path == nullptr) return;
+  for ([[maybe_unused]] auto pass : state) search_silently(path, 0, {word, {.ignore_case = ignore_case}});
+}
+
 BENCHMARK_CAPTURE(read_file, pread, false)->UseRealTime()->Unit(benchmark::kMillisecond);
 BENCHMARK_CAPTURE(read_file, mmap, true)->UseRealTime()->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(search_input, file, "KLEENE_BENCH_FILE")->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(search_word, ascii, "Sherlock", false)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(search_word, ascii_caseless, "Sherlock", true)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(search_word, cyrillic, "Шерлок", false)->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(search_word, cyrillic_caseless, "Шерлок", true)->UseRealTime()->Unit(benchmark::kMillisecond);
 BENCHMARK(read_tree)->UseRealTime()->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(search_input, tree, "KLEENE_BENCH_TREE")->UseRealTime()->Unit(benchmark::kMillisecond);
+BENCHMARK(search_tree)->UseRealTime()->Unit(benchmark::kMillisecond);
 
 }  // namespace
 }  // namespace kleene::bench

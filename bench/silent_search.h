@@ -27,11 +27,11 @@ struct Silence final : search::Sink, search::Formatter {
   void end(const search::Input& /*input*/, const search::InputResult& /*result*/, search::Output& /*out*/) override {}
 };
 
-inline void search_silently(const char* path, unsigned threads) {
+inline void search_silently(const char* path, unsigned threads, const engine::Rule& rule = {"NO_SUCH_WORD"}) {
   io::guard_mapped_files();
   const search::Report report{{.line_numbers = true}, [](search::Selector&) { return std::make_unique<Silence>(); }};
   Silence sink;
-  search::search(engine::Pattern({"NO_SUCH_WORD"}), {.input = {.sources = {{path}}, .threads = threads}}, report, sink);
+  search::search(engine::Pattern(rule), {.input = {.sources = {{path}}, .threads = threads}}, report, sink);
 }
 
 }  // namespace kleene::bench
