@@ -45,7 +45,8 @@ void OutputBuffer::make_room(std::size_t size) {
   spill(this->size() + size);
   if (size < room()) return;
   const std::size_t used = this->size();
-  storage_.reserve(std::max({used + size + 1, capacity() + capacity() / 2, std::size_t{256}}));
+  // Few distinct sizes, so that the allocator can reuse what other buffers give up.
+  storage_.reserve(std::bit_ceil(std::max(used + size + 1, std::size_t{256})));
   end_ = storage_.data() + used;
   limit_ = storage_.data() + storage_.capacity();
 }

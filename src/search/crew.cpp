@@ -92,8 +92,8 @@ void Crew::stop(const Lock& lock, std::exception_ptr failure) {
 }
 
 std::size_t Crew::output_allowance() const {
-  return std::clamp<std::size_t>((std::size_t{4} << 20) / sharers_.load(std::memory_order_relaxed),
-                                 std::size_t{96} << 10, std::size_t{1} << 20);
+  return std::clamp<std::size_t>((std::size_t{2} << 20) / sharers_.load(std::memory_order_relaxed),
+                                 std::size_t{64} << 10, std::size_t{1} << 20);
 }
 
 }  // namespace kleene::search

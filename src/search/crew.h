@@ -68,7 +68,7 @@ class Crew {
   // How much output a batch or a chunk may hold before its turn. It is less for a larger crew, to bound the total.
   [[nodiscard]] std::size_t output_allowance() const;
   // Whether so many may start that each must make do with small buffers.
-  [[nodiscard]] bool is_large() const { return sharers_.load(std::memory_order_relaxed) > 16; }
+  [[nodiscard]] bool is_large() const { return sharers_.load(std::memory_order_relaxed) > 8; }
 
  private:
   void serve(unsigned worker);

@@ -54,7 +54,7 @@ void Lane::spill(std::size_t size) {
 }
 
 bool Merge::has_room(const Lock& /*lock*/) const {
-  constexpr std::size_t most_held = std::size_t{8} << 20;
+  const std::size_t most_held = std::size_t{crew_.is_large() ? 4U : 8U} << 20;  // a large crew's open lanes hold more
   return !ending_ && held_ < most_held && lanes_.size() < std::size_t{32} * crew_.size();
 }
 
@@ -74,6 +74,7 @@ void Merge::close(Lock& lock, Lane& lane) {
   ending_ |= lane.is_last_;
   if (!lane.is_first()) return;
 
+  constexpr std::size_t most_spare = 6;
   while (!lanes_.empty()) {
     Lane& first = *lanes_.front();
     first.is_first_.store(true, std::memory_order_release);
@@ -84,7 +85,7 @@ void Merge::close(Lock& lock, Lane& lane) {
     }
     if (first.is_last_) return crew_.stop(lock);
     held_ -= first.capacity();
-    if (spare_.size() < crew_.size() + 2) spare_.push_back(std::move(lanes_.front()));
+    if (spare_.size() < most_spare) spare_.push_back(std::move(lanes_.front()));
     lanes_.pop_front();
   }
   crew_.announce(lock);
