@@ -148,7 +148,8 @@ RuleSetPlan plan_rule_set(const RuleSetProgram& rules) {
   const std::size_t bare_count = rules.without_literals().size();
   RuleSetPlan plan{{rules.index().cost() + (bare_count > 0 ? lanes_cost / 2 : 0)}};
   plan.unites = rules.can_unite() && rules.irregular().size() <= few && strategy != Strategy::rule_dispatch;
-  plan.unites_bounds = plan.unites && rules.irregular().empty() && rules.rule_count() <= 500;
+  plan.may_unite_bounds = plan.unites && rules.irregular().empty();
+  plan.starts_with_united_bounds = plan.may_unite_bounds && rules.rule_count() <= 500;
   plan.screens_bare_rules = bare_count > few && rules.can_unite() && !rules.options().lines.multiline;
   if (!plan.unites) return plan;
   if (strategy != Strategy::automatic) plan.costs[RuleSetPlan::dispatch_method] = 1e30;

@@ -23,7 +23,8 @@ struct RuleSetPlan {
 
   std::vector<double> costs;  // of each method that is allowed
   bool unites = false;
-  bool unites_bounds = false;
+  bool may_unite_bounds = false;
+  bool starts_with_united_bounds = false;
   bool screens_bare_rules = false;
 };
 

@@ -29,14 +29,11 @@ class RuleSetSearcher final : public Searcher {
   }
 
   void find_all(std::string_view text, Found found) override {
-    if (plan_.unites_bounds) return all_regular().find_all(text, found);
+    if (plan_.starts_with_united_bounds || has_dear_bounds()) return all_regular().find_all(text, found);
     const auto begin = [&](Span subject) {
-      contenders_.clear();
-      for_each_matching(text, subject, [&](std::uint32_t rule) {
-        searcher_of(rule).begin_subject(text, subject);
-        contenders_.push_back({rule, searcher_of(rule).next_match(subject.begin)});
-      });
-      return [&](std::size_t from) { return best_match(from); };
+      const bool united = has_dear_bounds();
+      united ? all_regular().begin_subject(text, subject) : begin_contenders(text, subject);
+      return [this, united](std::size_t from) { return united ? all_regular_->next_match(from) : best_match(from); };
     };
     report_by_subject(program_, *this, text, begin, found);
   }
@@ -181,6 +178,24 @@ class RuleSetSearcher final : public Searcher {
     }
   }
 
+  // Whether so many rules share a literal that finding each one's matches has cost more than the union will.
+  [[nodiscard]] bool has_dear_bounds() const {
+    constexpr std::size_t patience = 5'000'000;
+    constexpr std::size_t most_cycles_per_byte = 100;
+    return plan_.may_unite_bounds && bounds_cycles_ > patience + most_cycles_per_byte * bounds_bytes_;
+  }
+
+  void begin_contenders(std::string_view text, Span subject) {
+    const std::size_t cycles_before = cycles_;
+    contenders_.clear();
+    for_each_matching(text, subject, [&](std::uint32_t rule) {
+      searcher_of(rule).begin_subject(text, subject);
+      contenders_.push_back({rule, searcher_of(rule).next_match(subject.begin)});
+    });
+    bounds_cycles_ += cycles_ - cycles_before;
+    bounds_bytes_ += subject.size();
+  }
+
   std::optional<Span> best_match(std::size_t from) {
     std::optional<Span> best;
     for (auto& [rule, match] : contenders_) {
@@ -206,6 +221,8 @@ class RuleSetSearcher final : public Searcher {
   std::vector<std::uint32_t> candidates_;
   std::vector<Contender> contenders_;
   std::size_t cycles_ = 0;
+  std::size_t bounds_cycles_ = 0;
+  std::size_t bounds_bytes_ = 0;
 };
 
 }  // namespace

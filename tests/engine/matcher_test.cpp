@@ -187,6 +187,24 @@ TEST(Matcher, ThreadsShareAPatternAsItChangesStrategy) {
   }
 }
 
+// Midway, the bounds come from the union of the rules and no longer from each.
+TEST(Matcher, ManyRulesThatShareALiteralKeepTheirMatches) {
+  const std::string text = random_lines("xyz", 400, 50);
+  std::vector<std::string> sources(600);
+  for (std::size_t i = 0; i < sources.size(); ++i)
+    sources[i] = "xyz[xy]{" + std::to_string(6 - i % 6) + "}z?(" + std::to_string(i) + ")?";
+  std::vector<Rule> rules(sources.size());
+  std::transform(sources.begin(), sources.end(), rules.begin(), [](const std::string& each) { return Rule{each}; });
+  const auto matches_of = [&](const Pattern& pattern) {
+    std::vector<Span> matches;
+    Matcher(pattern).find_all(text, [&](Span match) { return matches.emplace_back(match) == match; });
+    return matches;
+  };
+  const std::vector<Span> expected = matches_of(Pattern(Rule{"xyz[xy]{1,6}z?"}, {.strategy = Strategy::bitset_nfa}));
+  ASSERT_GT(expected.size(), 100);
+  EXPECT_EQ(matches_of(Pattern(rules, {})), expected);
+}
+
 // Beside a raw byte, \w takes thousands of states.
 TEST(Pattern, MeetsItsSizeLimitBeforeTheSearchOrNever) {
   const Options small{.max_nfa_states = 1000};
