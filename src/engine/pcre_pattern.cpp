@@ -14,6 +14,7 @@ namespace kleene::engine {
 namespace {
 
 constexpr std::size_t max_pcre_stack = std::size_t{512} << 20;
+constexpr std::size_t jit_overreach = 32;
 
 std::string pcre_message(int code) {
   std::array<PCRE2_UCHAR, 256> buffer{};
@@ -56,6 +57,16 @@ int keep_longest(pcre2_callout_block* block, void* data) {
   return block->current_position == block->subject_length ? PCRE2_ERROR_NOMATCH : 1;
 }
 
+// On aarch64, the JIT code of PCRE2 10.42 may load a vector that starts a little past the subject's end (its issue 86).
+bool jit_may_read_next_page([[maybe_unused]] std::string_view subject) {
+#if defined(__aarch64__)
+  constexpr std::uintptr_t smallest_page = 4096;
+  return -reinterpret_cast<std::uintptr_t>(subject.data() + subject.size()) % smallest_page < jit_overreach;
+#else
+  return false;
+#endif
+}
+
 }  // namespace
 
 void PcreDeleter::operator()(pcre2_code* code) const { pcre2_code_free(code); }
@@ -94,12 +105,22 @@ PcreMatcher::PcreMatcher(const PcrePattern& pattern, std::uint32_t match_limit)
 }
 
 bool PcreMatcher::run(const pcre2_code* code, std::string_view subject, std::size_t from) {
+  std::uint32_t flags = 0;
+  if (jit_may_read_next_page(subject)) {
+    // A long subject may be run once for each of its matches, and so is not copied.
+    constexpr std::size_t longest_copied = std::size_t{64} << 10;
+    if (subject.size() > longest_copied) {
+      flags = PCRE2_NO_JIT;
+    } else {
+      subject = {padded_.assign(subject).append(jit_overreach, '\0').data(), subject.size()};
+    }
+  }
   const auto* const bytes = reinterpret_cast<PCRE2_SPTR>(subject.empty() ? "" : subject.data());
-  int status = pcre2_match(code, bytes, subject.size(), from, 0, data_.get(), context_.get());
+  int status = pcre2_match(code, bytes, subject.size(), from, flags, data_.get(), context_.get());
   if (status == PCRE2_ERROR_JIT_STACKLIMIT && !stack_) {
     stack_.reset(pcre2_jit_stack_create(std::size_t{1} << 20, max_pcre_stack, nullptr));
     pcre2_jit_stack_assign(context_.get(), nullptr, stack_.get());
-    status = pcre2_match(code, bytes, subject.size(), from, 0, data_.get(), context_.get());
+    status = pcre2_match(code, bytes, subject.size(), from, flags, data_.get(), context_.get());
   }
   if (status >= 0 || status == PCRE2_ERROR_NOMATCH) return status >= 0;
   if (status == PCRE2_ERROR_MATCHLIMIT) throw Error(Error::Kind::limit, "exceeded PCRE's backtracking limit");

@@ -76,6 +76,7 @@ class PcreMatcher {
   PcrePointer<pcre2_real_match_context_8> context_;
   PcrePointer<pcre2_real_jit_stack_8> stack_;
   std::vector<Span> groups_;
+  std::string padded_;
 };
 
 }  // namespace kleene::engine
