@@ -1,23 +1,12 @@
-// Compressed files, recognized by their first bytes. Only Brotli, which has no magic number, needs a name.
+// The bytes that a compressed stream holds.
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
 #include <memory>
-#include <string_view>
 
 #include "io/byte_stream.h"
+#include "io/compression.h"
 
 namespace kleene::io {
-
-enum class Compression : std::uint8_t { none, gzip, bzip2, xz, zstd, lzma, lz4, lzw, brotli };
-
-inline constexpr std::size_t compression_magic_size = 13;
-
-// `head` is the first compression_magic_size bytes or more, or all that there are.
-Compression sniff_compression(std::string_view head, std::string_view name = {});
-// Whether more bytes could make sniff_compression() say other than `none`. A live pipe need not be waited for if not.
-bool may_be_compressed(std::string_view head);
 
 // `source` starts at the magic number. Concatenated streams read as one. Bytes are inflated straight into the buffer
 // given to read(), so large reads are the fastest.

@@ -61,12 +61,14 @@ class InputReader {
   void read_opened(Opened& file);
   void read_plain(Opened& file, std::uint64_t origin);
   std::string_view read_head(const Opened& file, std::uint64_t origin);
+
+  // In input_streams.cpp.
   void read_live(int descriptor);
   void read_stream(std::unique_ptr<io::ByteStream> bytes, io::LiveInput* live, bool is_member = false);
   void read_archive(std::unique_ptr<io::ByteStream> bytes);
-
   [[nodiscard]] bool decompresses() const;
   [[nodiscard]] bool needs_decoding(std::string_view head) const;
+
   [[nodiscard]] NulRule nul_rule_of(std::string_view head) const;
   bool skips_as_binary(const NulRule& nuls, std::string_view head);
   [[nodiscard]] std::size_t chunk_size() const;

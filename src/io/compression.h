@@ -1,0 +1,19 @@
+// Compressed files, recognized by their first bytes. Only Brotli, which has no magic number, needs a name.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace kleene::io {
+
+enum class Compression : std::uint8_t { none, gzip, bzip2, xz, zstd, lzma, lz4, lzw, brotli };
+
+inline constexpr std::size_t compression_magic_size = 13;
+
+// `head` is the first compression_magic_size bytes or more, or all that there are.
+Compression sniff_compression(std::string_view head, std::string_view name = {});
+// Whether more bytes could make sniff_compression() say other than `none`. A live pipe need not be waited for if not.
+bool may_be_compressed(std::string_view head);
+
+}  // namespace kleene::io
