@@ -6,6 +6,7 @@
 #include <string>
 #include <utility>
 
+#include "base/ascii.h"
 #include "cli/manual.h"
 #include "cli/messages.h"
 #include "kleene/error.h"
@@ -64,7 +65,7 @@ class CommandLine::Reader {
   static FlagShape shape_of(const Occurrence& flag) { return FlagShape(flag.section->text(flag.row).syntax); }
 
   [[nodiscard]] Occurrence find_short(char letter) const {
-    const bool digit = letter >= '0' && letter <= '9';
+    const bool digit = ascii::is_digit(letter);
     for (const Section* section : sections_) {
       for (std::size_t row = 0; row < section->size(); ++row) {
         std::string_view syntax = section->text(row).syntax;

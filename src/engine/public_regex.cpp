@@ -4,6 +4,7 @@
 #include <span>
 #include <utility>
 
+#include "base/utf8.h"
 #include "engine/line_end.h"
 #include "engine/matcher.h"
 #include "kleene/regex.h"
@@ -141,9 +142,8 @@ class LineScanner::State {
   }
 
   bool scan(std::string_view text) {
-    constexpr std::string_view byte_order_mark = "\xEF\xBB\xBF";
-    if (offset_ == 0 && text.starts_with(byte_order_mark)) {
-      offset_ = byte_order_mark.size();
+    if (offset_ == 0 && text.starts_with(utf8::byte_order_mark)) {
+      offset_ = utf8::byte_order_mark.size();
       text.remove_prefix(offset_);
     }
     lines_.clear();

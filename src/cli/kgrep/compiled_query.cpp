@@ -67,10 +67,7 @@ class QueryCompiler {
     std::optional<search::Grouping> grouping = compile_grouping();
     if (!main || failed_) return std::nullopt;
 
-    const print::Options& print = settings_.print;
-    const bool extracts =
-        print.only_matching || print.replacement || print.mode == print::Mode::count_matches || logs_.top;
-    return CompiledQuery{{*main, std::move(required), std::move(excluded), !extracts, logs_.file_scope},
+    return CompiledQuery{{*main, std::move(required), std::move(excluded), !uses_matches(settings_), logs_.file_scope},
                          std::move(rules_),
                          std::move(records),
                          std::move(grouping),

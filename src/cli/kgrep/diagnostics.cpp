@@ -96,10 +96,7 @@ search::EncodingRisk encoding_risk(const Settings& settings, std::span<const std
   };
   if (any_has(escapes_non_ascii)) return EncodingRisk::any;
   if (!any_has(has_wide_wildcard)) return EncodingRisk::none;
-  const print::Options& print = settings.print;
-  const bool uses_matches =
-      print.only_matching || print.replacement || print.mode == print::Mode::count_matches || settings.logs.top;
-  return uses_matches ? EncodingRisk::matches : EncodingRisk::lines;
+  return uses_matches(settings) ? EncodingRisk::matches : EncodingRisk::lines;
 }
 
 int conclude(const Settings& settings, const search::Summary& summary) {

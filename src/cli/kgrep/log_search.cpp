@@ -1,10 +1,11 @@
 #include "cli/kgrep/log_search.h"
-#include "cli/kgrep/ending.h"
 
 #include <algorithm>
 #include <charconv>
 #include <chrono>
 
+#include "base/ascii.h"
+#include "cli/kgrep/ending.h"
 #include "cli/kgrep/log_conflicts.h"
 #include "cli/kgrep/rule_selector.h"
 #include "cli/kgrep/shards.h"
@@ -52,8 +53,7 @@ void warn_of_rotation(const Settings& settings) {
         if (one.first == other.first && one.second < other.second) return true;
         const std::size_t size = first.path.size();
         return next.path.size() > size + 1 && next.path.starts_with(first.path) &&
-               (next.path[size] == '.' || next.path[size] == '-') && next.path[size + 1] >= '0' &&
-               next.path[size + 1] <= '9';
+               (next.path[size] == '.' || next.path[size] == '-') && ascii::is_digit(next.path[size + 1]);
       });
   if (newer == input.sources.end()) return;
   complain(settings.program, "warning: " + terminal_safe(newer[1].path) + " seems older than " +

@@ -86,4 +86,10 @@ Settings default_settings(bool gnu);
 // Takes the pattern and the paths from the operands, and makes `syntax`, `engine`, `search` and `print` final.
 void settle(Settings& settings, std::vector<std::string_view> operands);
 
+// Whether the matches themselves are shown or counted, and not just the lines that have them.
+inline bool uses_matches(const Settings& settings) {
+  const print::Options& print = settings.print;
+  return print.only_matching || print.replacement || print.mode == print::Mode::count_matches || settings.logs.top;
+}
+
 }  // namespace kleene::cli::kgrep

@@ -3,10 +3,10 @@
 #include <sys/stat.h>
 
 #include <algorithm>
-#include <array>
 #include <functional>
 #include <map>
 
+#include "base/ascii.h"
 #include "base/hash.h"
 #include "cli/command_line.h"
 #include "cli/kgrep/arguments.h"
@@ -32,11 +32,11 @@ CommandLine command_line_of(const Settings& settings) {
 
 // Found only by the merge, this would waste the work of all the shards.
 void refuse_piped_flag_files(const Settings& settings) {
-  constexpr std::array<std::string_view, 6> read_again{
-      "-f", "--file", "--files-from", "--definitions", "--exclude-from", "--rules"};
   const CommandLine line = command_line_of(settings);
   for (const CommandLine::Occurrence& flag : line.flags()) {
-    if (std::ranges::find(read_again, flag.value.flag) == read_again.end()) continue;
+    const bool is_read_again = ascii::is_among(
+        flag.value.flag, {"-f", "--file", "--files-from", "--definitions", "--exclude-from", "--rules"});
+    if (!is_read_again) continue;
     const std::string path(flag.value.text);
     struct stat status {};
     if (path == "-" || (::stat(path.c_str(), &status) == 0 && S_ISFIFO(status.st_mode))) {

@@ -7,6 +7,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/ascii.h"
 #include "cli/messages.h"
 #include "kleene/error.h"
 
@@ -67,8 +68,7 @@ std::optional<std::string> color_code(std::string_view color, bool intense) {
 }
 
 void apply_spec(std::string_view spec, std::map<std::string_view, Look>& looks) {
-  std::string lower(spec);
-  for (char& letter : lower) letter = letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 0x20) : letter;
+  const std::string lower = ascii::lowered(spec);
   const std::vector<std::string_view> fields = split_at(lower, ':');
   const auto part = looks.find(fields[0]);
   if (part == looks.end()) refuse_color(spec, "path, line, column, match or highlight before the first colon");
