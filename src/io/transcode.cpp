@@ -95,6 +95,20 @@ class TranscodingStream final : public ByteStream {
   bool source_ended_ = false;
 };
 
+// Whether the bytes are UTF-8 and not all ASCII. The last character may be cut off.
+bool is_evidently_utf8(std::string_view bytes) {
+  bool passes_ascii = false;
+  for (std::size_t at = 0; at < bytes.size();) {
+    const utf8::Decoded next = utf8::decode(bytes, at);
+    if (next.value == utf8::invalid) {
+      return passes_ascii && utf8::announced_length(static_cast<unsigned char>(bytes[at])) > bytes.size() - at;
+    }
+    passes_ascii |= next.length > 1;
+    at += next.length;
+  }
+  return passes_ascii;
+}
+
 // Whether all the units are those of a text, and either most are Latin, or lines end in a way that 8-bit text with a
 // stray NUL would not imitate. `high` is the place of the high byte in each unit.
 bool reads_as_utf16(std::string_view bytes, std::size_t high) {
@@ -111,6 +125,7 @@ bool reads_as_utf16(std::string_view bytes, std::size_t high) {
     line_ends += unit == '\n' ? 1 : 0;
   }
   if (8 * latin >= 3 * bytes.size()) return true;
+  if (is_evidently_utf8(bytes)) return false;  // such as records that end in a newline and a NUL
   const auto is_foreign_to_ascii = [](unsigned char byte) { return byte >= 0x80 || (byte > 0 && byte < '\t'); };
   return 4 * line_ends > static_cast<std::size_t>(std::ranges::count(bytes, '\n')) &&
          8 * static_cast<std::size_t>(std::ranges::count_if(bytes, is_foreign_to_ascii)) >= bytes.size() / 2 - latin;

@@ -54,6 +54,14 @@ class UnmarkedUtf16(harness.TestCase):
         self.check(self.kgrep("-ac", "ab", input="a\0b\0c\0"), "0\n", 1)
         self.check(self.kgrep("-ac", "word", input="a word\n\n\0 word\n"), "2\n")
 
+    def test_nul_ended_records_of_utf8_are_not_it(self):
+        for first in "исправить ошибку", "日本語の文章です。":
+            for padding in "", "x", "xx":
+                with self.subTest(first=first, padding=padding):
+                    self.write("log", padding + f"{first}\n\0{first} fix\n\0" * 50)
+                    self.check(self.kgrep("-c", "fix", "log"), "50\n")
+                    self.check(self.kgrep("-ac", first, "log"), "100\n")
+
 
 class CarriageReturns(harness.TestCase):
     def test_a_file_whose_lines_end_in_cr_is_told_of_if_it_matters(self):
