@@ -42,7 +42,10 @@ class XzFilter {
     const auto step = [&](lzma_stream* stream) { return lzma_code(stream, flush ? LZMA_FINISH : LZMA_RUN); };
     switch (run_codec(stream_, in, in_end, out, out_end, step)) {
       case LZMA_OK: return true;
-      case LZMA_STREAM_END: return false;
+      case LZMA_STREAM_END:
+        // Unlike xz, lzma has no streams in a row.
+        if (in != in_end) throw Error(Error::Kind::io, "other bytes follow its end");
+        return !flush;
       case LZMA_MEM_ERROR: throw Error(Error::Kind::limit, "there is not enough memory for its dictionary");
       case LZMA_BUF_ERROR: throw Error(Error::Kind::io, "it is cut short");
       default: throw Error(Error::Kind::io, "it is damaged");

@@ -1,6 +1,7 @@
 """Files as people save and pack them: a search gives the clean file's result, or says why it may not have."""
 import io
 import json
+import lzma
 import subprocess
 import tarfile
 
@@ -86,6 +87,10 @@ class Compressed(harness.TestCase):
                 if ending not in ("Z", "old.lz4"):  # which do not mark their ends
                     self.shell(f"head -c -20 {ending}/a.{ending} >cut.{ending}")
                     self.check(self.kgrep("absent", f"cut.{ending}"), "", 2, f"cut.{ending}: cannot read")
+
+    def test_a_second_stream_is_not_dropped_in_silence(self):
+        self.write("two.lzma", lzma.compress(b"one\n", lzma.FORMAT_ALONE) + lzma.compress(b"two\n", lzma.FORMAT_ALONE))
+        self.check(self.kgrep("o", "two.lzma"), "one\n", 2, "two.lzma: .*other bytes follow")
 
     def test_a_text_named_like_brotli(self):
         self.write("README.br", "olá\n")
