@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/ascii.h"
 #include "io/decompress.h"
 #include "io/peek_stream.h"
 #include "io/shared_library.h"
@@ -215,6 +216,14 @@ bool is_tar_header(std::string_view head) {
 }  // namespace
 
 bool sniff_archive(std::string_view head) { return head.starts_with("PK\3\4") || is_tar_header(head); }
+
+bool is_archive_name(std::string_view path) {
+  constexpr std::string_view endings =
+      " tar tgz tbz tbz2 txz tlz tzst zip jar war ear aar apk whl nupkg crate gem epub docx xlsx pptx odt ods odp ";
+  path = without_compression_ending(path);
+  const std::size_t dot = path.rfind('.');
+  return dot != std::string_view::npos && ascii::contains(endings, ' ' + ascii::lowered(path.substr(dot + 1)) + ' ');
+}
 
 std::unique_ptr<ByteStream> decompress_with_libarchive(std::unique_ptr<ByteStream> source) {
   return std::make_unique<SoleMemberStream>(std::move(source));

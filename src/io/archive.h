@@ -16,6 +16,8 @@ inline constexpr std::size_t max_archive_nesting = 8;
 
 // `head` is the first archive_magic_size bytes or more, after decompression, or all that there are.
 bool sniff_archive(std::string_view head);
+// Whether the name ends as that of a tar or zip file does, compressed or not.
+bool is_archive_name(std::string_view path);
 
 // For lz4 and the LZW of compress(1). Throws Error if libarchive is not installed.
 std::unique_ptr<ByteStream> decompress_with_libarchive(std::unique_ptr<ByteStream> source);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "base/ascii.h"
 #include "io/brotli_filter.h"
 
 namespace kleene::io {
@@ -72,6 +73,13 @@ Compression sniff_compression(std::string_view head, std::string_view name) {
 
 bool may_be_compressed(std::string_view head) {
   return std::ranges::any_of(magics, [&](const Magic& magic) { return agrees_so_far(magic, head); });
+}
+
+std::string_view without_compression_ending(std::string_view name) {
+  for (const std::string_view ending : {".gz", ".bz2", ".xz", ".zst", ".zstd", ".lzma", ".lz4", ".Z", ".br"}) {
+    if (ascii::ends_with_caseless(name, ending)) return name.substr(0, name.size() - ending.size());
+  }
+  return name;
 }
 
 }  // namespace kleene::io

@@ -16,4 +16,7 @@ Compression sniff_compression(std::string_view head, std::string_view name = {})
 // Whether more bytes could make sniff_compression() say other than `none`. A live pipe need not be waited for if not.
 bool may_be_compressed(std::string_view head);
 
+// "mail.log.2" for "mail.log.2.gz".
+std::string_view without_compression_ending(std::string_view name);
+
 }  // namespace kleene::io

@@ -11,7 +11,6 @@
 #include "io/preprocessor.h"
 #include "kleene/error.h"
 #include "simd/simd.h"
-#include "walk/file_types.h"
 
 namespace kleene::search {
 namespace {
@@ -226,7 +225,7 @@ bool InputReader::skips_as_binary(const NulRule& nuls, std::string_view head) {
   // What a packed file holds is skipped even if its raw bytes are searched.
   const bool may_be_packed = nuls.found || options_.binary == BinaryFiles::text;
   if (may_be_packed && io::sniff_compression(head, input_.path) != io::Compression::none) {
-    ++(walk::is_archive_name(input_.path) ? summary_.skipped_archives : summary_.skipped_compressed);
+    ++(io::is_archive_name(input_.path) ? summary_.skipped_archives : summary_.skipped_compressed);
   } else if (may_be_packed && io::sniff_archive(head)) {
     ++summary_.skipped_archives;
   } else if (skips) {

@@ -289,15 +289,4 @@ std::vector<FileType> file_types(std::span<const TypeEdit> edits) {
   return types;
 }
 
-bool is_archive_name(std::string_view path) {
-  constexpr std::string_view endings =
-      " tar tgz tbz tbz2 txz tlz tzst zip jar war ear aar apk whl nupkg crate gem epub docx xlsx pptx odt ods odp ";
-  const std::size_t dot = path.rfind('.');
-  if (dot == std::string_view::npos) return false;
-  std::string ending = " ";
-  for (const char letter : path.substr(dot + 1))
-    ending.push_back(letter >= 'A' && letter <= 'Z' ? static_cast<char>(letter | 0x20) : letter);
-  return path.substr(0, dot).ends_with(".tar") || endings.find(ending + ' ') != std::string_view::npos;
-}
-
 }  // namespace kleene::walk

@@ -3,7 +3,6 @@
 
 #include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "walk/options.h"
@@ -17,8 +16,5 @@ struct FileType {
 
 // The built-in types after the edits, sorted by name. Throws Error for a malformed edit.
 std::vector<FileType> file_types(std::span<const TypeEdit> edits = {});
-
-// Whether the name ends as that of a tar or zip file does, compressed or not.
-bool is_archive_name(std::string_view path);
 
 }  // namespace kleene::walk

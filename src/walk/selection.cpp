@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <string>
 
+#include "io/archive.h"
 #include "io/text_file.h"
 #include "kleene/error.h"
 #include "walk/file_types.h"
@@ -68,7 +69,7 @@ Verdict Selection::gnu_verdict(std::string_view path, bool is_directory) const {
 bool Selection::gnu_filters_take(std::string_view path, bool is_directory) const {
   const Verdict verdict = gnu_verdict(path, is_directory);
   if (verdict != Verdict::none) return verdict == Verdict::plain;
-  return is_directory || !needs_include_ || (archives_ && is_archive_name(path));
+  return is_directory || !needs_include_ || (archives_ && io::is_archive_name(path));
 }
 
 Verdict Selection::judge(std::string_view path, bool is_directory) const {
@@ -92,7 +93,8 @@ Verdict Selection::judge_path(std::string_view path) const {
 
 bool Selection::takes_listed(std::string_view path) const {
   const Verdict verdict = judge_path(path);
-  return verdict == Verdict::none ? !needs_asking() || (archives_ && is_archive_name(path)) : verdict == Verdict::plain;
+  return verdict == Verdict::none ? !needs_asking() || (archives_ && io::is_archive_name(path))
+                                  : verdict == Verdict::plain;
 }
 
 // Each archive on the way is judged as a file, and the paths within it start anew.
@@ -116,7 +118,7 @@ bool Selection::takes_argument(std::string_view path, bool is_directory) const {
 std::optional<SkipReason> Selection::reason_to_skip(const Candidate& candidate, Paths paths,
                                                     const IgnoreScope& scope) const {
   if (!gnu_filters_take(candidate.name, candidate.is_directory)) return SkipReason::filtered;
-  const bool may_hold_wanted = candidate.is_directory || (archives_ && is_archive_name(candidate.name));
+  const bool may_hold_wanted = candidate.is_directory || (archives_ && io::is_archive_name(candidate.name));
   if (!globs_.empty()) {
     const Verdict verdict = globs_.match(candidate, paths.relative);
     if (verdict == Verdict::plain) return std::nullopt;

@@ -43,6 +43,8 @@ class Cases(LogTest):
         self.write("logs/m.2.gz", gzip.compress((STAMP + arrival("AAAA01")[0] + "\n").encode()))
         self.assertIn("m.2.gz seems older", self.kgrep("--group-by=postfix", "", "logs/m.1", "logs/m.2.gz").err)
         self.assertIn("--search-zip", self.kgrep("--group-by=postfix", "", "logs").err)
+        self.write("logs/m.3.lz4", "")
+        self.assertIn("m.3.lz4 seems older", self.kgrep("--group-by=postfix", "", "logs/m.1", "logs/m.3.lz4").err)
 
     def test_a_sendmail_bounce_notice_ends_though_it_has_no_sender_line(self):
         log = ["sm-mta[1]: 423A0001000001: from=<a@x>, size=1, class=0, nrcpts=1",

@@ -117,6 +117,10 @@ class Members(harness.TestCase):
         self.assertEqual(self.members("-g", "!doc"), ["./a.c"])
         self.assertEqual(self.members("--max-filesize=50", "all.tgz"), ["./a.c", "doc/c.c"])
 
+    def test_a_file_beside_an_archive_is_not_one(self):
+        self.write("all.tar.sha256", "hit\n")
+        self.check(self.kgrep("--archives", "-l", "-tc", "hit"), "all.tgz:./a.c\nall.tgz:doc/c.c\n")
+
     def test_an_archive_that_is_asked_for_is_taken_whole(self):
         self.assertEqual(self.members("-g", "*.tgz"), ["./a.c", "doc/b.txt", "doc/c.c"])
         self.assertEqual(self.members("-g", "!*.tgz"), [])

@@ -11,6 +11,7 @@
 #include "cli/kgrep/shards.h"
 #include "cli/messages.h"
 #include "cli/print/standard_output.h"
+#include "io/compression.h"
 
 namespace kleene::cli::kgrep {
 namespace {
@@ -31,9 +32,7 @@ std::vector<engine::Pattern> patterns_of(const CompiledQuery& compiled) {
 
 // "mail.log.2.gz" is {"mail.log", 2}. A longer number is a date.
 std::pair<std::string_view, unsigned> rotation_of(std::string_view path) {
-  for (const std::string_view ending : {".gz", ".bz2", ".xz", ".zst"}) {
-    if (path.ends_with(ending)) path.remove_suffix(ending.size());
-  }
+  path = io::without_compression_ending(path);
   const std::size_t dot = path.rfind('.');
   if (dot == std::string_view::npos || path.size() - dot > 4) return {path, 0};
   unsigned age = 0;
