@@ -90,8 +90,9 @@ class OpenArchive {
       check(status);
       if (library_.archive_entry_filetype(entry) != AE_IFREG || library_.archive_entry_hardlink(entry) != nullptr)
         continue;
-      member_ = {.size = static_cast<std::uint64_t>(library_.archive_entry_size(entry))};
-      return prefix_ + (name != nullptr ? name : "(unnamed)");
+      member_ = {.name = name != nullptr ? name : "(unnamed)",
+                 .size = static_cast<std::uint64_t>(library_.archive_entry_size(entry))};
+      return prefix_ + member_.name;
     }
     // A compressed archive's checksum comes after its last member.
     failed_ = true;
@@ -99,6 +100,7 @@ class OpenArchive {
     return std::nullopt;
   }
 
+  [[nodiscard]] const std::string& member_name() const { return member_.name; }
   [[nodiscard]] std::uint64_t member_size() const { return member_.size; }
 
   // A sparse file's holes lie between the blocks, and read as zeros.
@@ -121,6 +123,7 @@ class OpenArchive {
 
  private:
   struct MemberState {
+    std::string name{};
     std::uint64_t size = 0;
     std::string_view block{};
     std::int64_t block_start = 0;
@@ -250,8 +253,11 @@ ArchiveReader::Member ArchiveReader::next() {
     auto bytes = std::make_unique<PeekStream>(std::make_unique<ArchiveMemberStream>(*nested.back()));
     const Compression format = sniff_compression(bytes->peek(archive_magic_size), *name);
     if (format != Compression::none) bytes = std::make_unique<PeekStream>(decompress(format, std::move(bytes)));
-    if (!sniff_archive(bytes->peek(archive_magic_size)))
-      return {std::move(*name), std::move(bytes), nested.back()->member_size()};
+    if (!sniff_archive(bytes->peek(archive_magic_size))) {
+      Member member{std::move(*name), std::move(bytes), nested.back()->member_size()};
+      for (const auto& archive : nested) member.steps.push_back(archive->member_name());
+      return member;
+    }
     if (nested.size() == max_archive_nesting) {
       throw Error(Error::Kind::limit,
                   *name + ": archives are nested past the limit of " + std::to_string(max_archive_nesting));

@@ -6,6 +6,7 @@
 #include <memory>
 #include <string>
 #include <string_view>
+#include <vector>
 
 #include "io/byte_stream.h"
 
@@ -28,6 +29,7 @@ class ArchiveReader {
     std::string name;                   // "dir/file"; in an archive within the archive, "inner.zip:dir/file"
     std::unique_ptr<ByteStream> bytes;  // decompressed but not transcoded; null after the last member
     std::uint64_t size = 0;             // as the archive states it, or 0
+    std::vector<std::string> steps{};   // `name` in parts, which may hold colons: {"inner.zip", "dir/file"}
   };
 
   // `source` is already decompressed. Throws Error if libarchive is not installed.

@@ -84,7 +84,7 @@ void InputReader::read_archive(std::unique_ptr<io::ByteStream> bytes) {
     }
     if (!member.bytes) break;
     const bool is_too_large = member.size > options_.walk.max_filesize.value_or(no_limit);
-    if (is_too_large || !reading_.walker.takes_member(archive_path, member.name)) {
+    if (is_too_large || !reading_.walker.takes_member(archive_path, member.steps)) {
       ++summary_.skipped[is_too_large ? walk::SkipReason::too_large : walk::SkipReason::filtered];
       continue;
     }

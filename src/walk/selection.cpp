@@ -1,6 +1,5 @@
 #include "walk/selection.h"
 
-#include <algorithm>
 #include <string>
 
 #include "io/archive.h"
@@ -72,42 +71,50 @@ bool Selection::gnu_filters_take(std::string_view path, bool is_directory) const
   return is_directory || !needs_include_ || (archives_ && io::is_archive_name(path));
 }
 
-Verdict Selection::judge(std::string_view path, bool is_directory) const {
+// The filters rank as in reason_to_skip().
+Selection::Standing Selection::judge(std::string_view path, bool is_directory) const {
   const Candidate candidate(path.substr(path.rfind('/') + 1), is_directory);
   const Verdict by_gnu = gnu_verdict(path, is_directory);
-  if (by_gnu == Verdict::negated) return by_gnu;
-  if (const Verdict by_glob = globs_.match(candidate, path); by_glob != Verdict::none) return by_glob;
-  if (ignore_files_.match(candidate, path) == Verdict::plain) return Verdict::negated;
+  Standing standing{.is_refused = by_gnu == Verdict::negated,
+                    .is_included = by_gnu == Verdict::plain || !needs_include_};
+  if (const Verdict by_glob = globs_.match(candidate, path); by_glob != Verdict::none) {
+    standing.is_refused |= by_glob == Verdict::negated;
+    standing.is_wanted = by_glob == Verdict::plain;
+    return standing;
+  }
   const Verdict by_type = is_directory ? Verdict::none : types_.match(candidate, candidate.name);
-  return by_type != Verdict::none ? by_type : by_gnu;
+  standing.is_refused |= by_type == Verdict::negated || ignore_files_.match(candidate, path) == Verdict::plain;
+  standing.is_wanted = !needs_glob_ && (by_type == Verdict::plain || !needs_type_);
+  return standing;
 }
 
-Verdict Selection::judge_path(std::string_view path) const {
+Selection::Standing Selection::judge_path(std::string_view path) const {
   while (path.starts_with("./") || path.starts_with('/')) path.remove_prefix(1);
+  if (path.empty() || path.ends_with('/')) return {false, !needs_glob_ && !needs_type_, !needs_include_};
+  Standing standing = judge(path, false);
   for (std::size_t end = path.find('/'); end != std::string_view::npos; end = path.find('/', end + 1)) {
-    const bool is_named = path[end - 1] != '/' && path[end - 1] != '.';
-    if (is_named && judge(path.substr(0, end), true) == Verdict::negated) return Verdict::negated;
+    const std::string_view directory = path.substr(0, end);
+    const std::string_view name = directory.substr(directory.rfind('/') + 1);
+    if (!name.empty() && name != "." && name != "..") standing.is_refused |= judge(directory, true).is_refused;
   }
-  return path.empty() || path.ends_with('/') ? Verdict::none : judge(path, false);
+  return standing;
 }
 
 bool Selection::takes_listed(std::string_view path) const {
-  const Verdict verdict = judge_path(path);
-  return verdict == Verdict::none ? !needs_asking() || (archives_ && io::is_archive_name(path))
-                                  : verdict == Verdict::plain;
+  const Standing file = judge_path(path);
+  return !file.is_refused && ((file.is_wanted && file.is_included) || (archives_ && io::is_archive_name(path)));
 }
 
-// Each archive on the way is judged as a file, and the paths within it start anew.
-bool Selection::takes_member(std::string_view archive, std::string_view member) const {
-  bool is_asked_for = !needs_asking() || judge_path(archive) == Verdict::plain;
-  for (std::size_t at = 0; at < member.size();) {
-    const std::size_t end = std::min(member.find(':', at), member.size());
-    const Verdict verdict = judge_path(member.substr(at, end - at));
-    if (verdict == Verdict::negated) return false;
-    is_asked_for |= verdict == Verdict::plain;
-    at = end + 1;
+// Each archive on the way is judged as a file, and the paths within it start anew. The outermost is already taken.
+bool Selection::takes_member(std::string_view archive, std::span<const std::string> steps) const {
+  Standing member = judge_path(archive);
+  for (const std::string& path : steps) {
+    const Standing step = judge_path(path);
+    if (step.is_refused) return false;
+    member.is_wanted |= step.is_wanted;
+    member.is_included |= step.is_included;
   }
-  return is_asked_for;
+  return member.is_wanted && member.is_included;
 }
 
 bool Selection::takes_argument(std::string_view path, bool is_directory) const {

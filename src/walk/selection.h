@@ -2,6 +2,8 @@
 #pragma once
 
 #include <optional>
+#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -26,7 +28,7 @@ class Selection {
                                                          const IgnoreScope& scope) const;
   [[nodiscard]] bool takes_argument(std::string_view path, bool is_directory) const;
   [[nodiscard]] bool takes_listed(std::string_view path) const;
-  [[nodiscard]] bool takes_member(std::string_view archive, std::string_view member) const;
+  [[nodiscard]] bool takes_member(std::string_view archive, std::span<const std::string> steps) const;
 
  private:
   struct GnuFilter {
@@ -34,14 +36,20 @@ class Selection {
     bool include;
   };
 
+  // What the filters say of a path that no walk has reached.
+  struct Standing {
+    bool is_refused = false;
+    bool is_wanted = false;    // by the globs and types, or they ask for nothing
+    bool is_included = false;  // likewise, by --include
+  };
+
   void choose_types(const Options& options);
-  // Here and in `judge`, `plain` asks for a path, `negated` refuses it, and `none` says nothing of it.
+  // `plain` asks for a path, `negated` refuses it, and `none` says nothing of it.
   [[nodiscard]] Verdict gnu_verdict(std::string_view path, bool is_directory) const;
   [[nodiscard]] bool gnu_filters_take(std::string_view path, bool is_directory) const;
-  [[nodiscard]] Verdict judge(std::string_view path, bool is_directory) const;
+  [[nodiscard]] Standing judge(std::string_view path, bool is_directory) const;
   // The file, and the directories on the way to it.
-  [[nodiscard]] Verdict judge_path(std::string_view path) const;
-  [[nodiscard]] bool needs_asking() const { return needs_glob_ || needs_type_ || needs_include_; }
+  [[nodiscard]] Standing judge_path(std::string_view path) const;
 
   bool hidden_;
   bool archives_;

@@ -295,8 +295,8 @@ bool Walker::takes_argument(std::string_view path, bool is_directory) const {
 
 bool Walker::takes_listed(std::string_view path) const { return context_->selection.takes_listed(path); }
 
-bool Walker::takes_member(std::string_view archive, std::string_view member) const {
-  return context_->selection.takes_member(archive, member);
+bool Walker::takes_member(std::string_view archive, std::span<const std::string> steps) const {
+  return context_->selection.takes_member(archive, steps);
 }
 
 }  // namespace kleene::walk

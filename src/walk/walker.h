@@ -2,6 +2,8 @@
 #pragma once
 
 #include <memory>
+#include <span>
+#include <string>
 #include <string_view>
 
 #include "walk/directory.h"
@@ -32,8 +34,9 @@ class Walker {
   [[nodiscard]] bool takes_argument(std::string_view path, bool is_directory) const;
   // Whether the globs, types and --ignore-file rules leave in a file from a list.
   [[nodiscard]] bool takes_listed(std::string_view path) const;
-  // Whether they leave in a member of an archive. One that they ask for by name is taken whole.
-  [[nodiscard]] bool takes_member(std::string_view archive, std::string_view member) const;
+  // Whether they leave in a member of an archive. An archive that they ask for by name is taken whole. `steps` are the
+  // paths of the inner archives that hold the member, and then its own.
+  [[nodiscard]] bool takes_member(std::string_view archive, std::span<const std::string> steps) const;
 
  private:
   std::unique_ptr<WalkContext> context_;

@@ -237,6 +237,7 @@ class OnText(harness.TestCase):
         for name in "a.py", "b.c", "gen/c.py":
             self.write(name, "hit\n" * (99 if name == "b.c" else 1))
         for flags, wanted in ((["-tpy"], "a.py\ngen/c.py\n"), (["-g!gen"], "a.py\nb.c\n"),
+                              (["-tpy", "-g*.c"], "b.c\n"), (["-tpy", "--include=[ab].*"], "a.py\n"),
                               (["--max-filesize=9"], "a.py\ngen/c.py\n")):
             self.check(self.kgrep("--files-from=-", "-l", *flags, "hit", input="a.py\nb.c\ngen/c.py\n"), wanted)
 

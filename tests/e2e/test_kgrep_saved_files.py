@@ -117,6 +117,18 @@ class Members(harness.TestCase):
         self.assertEqual(self.members("-g", "!doc"), ["./a.c"])
         self.assertEqual(self.members("--max-filesize=50", "all.tgz"), ["./a.c", "doc/c.c"])
 
+    def test_filters_combine_as_in_a_walk(self):
+        self.assertEqual(self.members("-g", "doc/*.txt", "-tc"), ["doc/b.txt"])
+        self.assertEqual(self.members("--include=[ab].*", "-tc"), ["./a.c"])
+        self.assertEqual(self.members("--include=*.tgz", "-tc"), ["./a.c", "doc/c.c"])
+
+    def test_a_name_may_hold_colons(self):
+        self.write("logs/10:00:00.log", "hit\n")
+        self.shell("tar cf inner.tar logs && tar cf outer.tar inner.tar")
+        self.check(self.kgrep("--archives", "-l", "-g", "logs/*.log", "hit", "outer.tar"),
+                   "outer.tar:inner.tar:logs/10:00:00.log\n")
+        self.check(self.kgrep("--archives", "-hc", "-g", "!00", "hit", "inner.tar"), "1\n")
+
     def test_a_file_beside_an_archive_is_not_one(self):
         self.write("all.tar.sha256", "hit\n")
         self.check(self.kgrep("--archives", "-l", "-tc", "hit"), "all.tgz:./a.c\nall.tgz:doc/c.c\n")
