@@ -17,6 +17,7 @@ SEARCHES = [
     "-n --records=paragraph hit --not one", "-o --records=paragraph rare", "-c --records=mbox hit",
     "-n --record-start=^two rare", "-C1 --records=paragraph rare", "--scope=file -n rare --and ^From",
     r"-c --multiline 'hit\n\w'", "--sortr=path -n rare", "--gnu -r -nT -C1 rare", "--gnu -rao -n -C0 h.t", "-z -n rare",
+    "-c --multiline hit",
 ]
 
 

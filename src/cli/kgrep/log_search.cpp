@@ -104,7 +104,7 @@ search::Summary LogSearch::find(const search::Options& options, const search::Re
   }
   // Without a selector of ours, the search may hand lines to Formatter::matches unselected, which a shard cannot
   // record.
-  const bool records_matches = settings_.logs.shard && !counts_ && !settings_.engine.lines.multiline;
+  const bool records_matches = settings_.logs.shard && !counts_ && !query.main.options().lines.multiline;
   if (query.term_count() == 1 && !compiled_.rules && !(records_matches && report.needs.only_matches)) {
     return search::search(query.main, options, report, sink);
   }

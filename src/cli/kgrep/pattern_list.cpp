@@ -195,7 +195,7 @@ void PatternList::report(const engine::RuleError& failure) const {
 
 std::optional<engine::Pattern> PatternList::compile() {
   engine::Options options = settings_.engine;
-  if (options.lines.multiline && !settings_.logs.any() && !may_span_lines()) options.lines.multiline = false;
+  if (options.lines.multiline && !may_span_lines()) options.lines.multiline = false;
   if (rules_.size() >= rules_worth_threads) {
     const unsigned threads = settings_.search.input.threads;
     options.threads = threads != 0 ? threads : search::default_threads();
