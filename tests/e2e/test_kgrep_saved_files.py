@@ -153,6 +153,13 @@ class Json(harness.TestCase):
         messages = map(json.loads, self.kgrep("--json", *arguments, **options).stdout.splitlines())
         return [message["data"] for message in messages if message["type"] == "match"]
 
+    def test_each_window_has_its_own_line_number_and_its_line_s_rules(self):
+        found = self.matches("--multiline", "--window=0", r"a\nb", input="x\n..a\nb..a\nb..a\nb\n")
+        self.assertEqual([(each["line_number"], each["absolute_offset"]) for each in found], [(2, 4), (3, 9), (4, 14)])
+        self.write("rules", "hit\n")
+        found = self.matches("--window=0", "--rules=rules", input="hit hit\n")
+        self.assertEqual([len(each["rules"]) for each in found], [1, 1])
+
     def test_a_nul_ends_no_line(self):
         self.write("data", "x\0\0\0\0 y\nfoo\0bar\n")
         self.assertEqual([(each["line_number"], each["lines"]["text"]) for each in self.matches("foo", "data")],

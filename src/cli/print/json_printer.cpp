@@ -79,20 +79,21 @@ void JsonPrinter::write_blocks(const search::Input& input, const search::Lines& 
   }
 }
 
-// Under --window, each window is a message, whose offsets count from its own start.
 void JsonPrinter::write_block(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) {
-  const Span whole{0, block.text.size()};
-  if (!options_.window) {
-    open_lines(input, block, whole, out);
-    bool is_first = true;
-    if (block.matching) {
-      selector_.find_all(block.text, [&](Span match) {
-        write_submatch(block.text, match, 0, std::exchange(is_first, false), out);
-        return true;
-      });
-    }
-    return close_lines(block, out);
+  if (options_.window) return write_windows(input, block, out);
+  open_lines(input, block, out);
+  bool is_first = true;
+  if (block.matching) {
+    selector_.find_all(block.text, [&](Span match) {
+      write_submatch(block.text, match, 0, std::exchange(is_first, false), out);
+      return true;
+    });
   }
+  write_ending(block, out);
+}
+
+// Each window is a message, whose offsets count from its own start.
+void JsonPrinter::write_windows(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) {
   std::vector<Span> matches;
   if (block.matching) {
     selector_.find_all(block.text, [&](Span match) {
@@ -100,30 +101,35 @@ void JsonPrinter::write_block(const search::Input& input, const search::Lines& b
       return true;
     });
   }
+  // What takes a pass over the block is done once, as a long line may have very many windows.
+  ending_.clear();
+  write_ending(block, ending_);
+  search::Lines part = block;
   auto match = matches.begin();
-  for_each_window(block.text, whole, matches, *options_.window, [&](Span window) {
+  for_each_window(block.text, {0, block.text.size()}, matches, *options_.window, [&](Span window) {
     while (match != matches.end() && match->begin < window.begin) ++match;  // empty ones, with no room around them
-    open_lines(input, block, window, out);
+    const Span passed{part.offset - block.offset, window.begin};
+    if (rules_.multiline) part.number += simd::count_byte(passed.in(block.text), rules_.terminator);
+    part.offset = block.offset + window.begin;
+    part.text = window.in(block.text);
+    open_lines(input, part, out);
     for (const auto first = match; match != matches.end() && match->end <= window.end; ++match) {
       write_submatch(block.text, *match, window.begin, match == first, out);
     }
-    close_lines(block, out);
+    out.append(ending_.view());
   });
 }
 
-void JsonPrinter::open_lines(const search::Input& input, const search::Lines& block, Span part,
-                             io::OutputBuffer& out) const {
+void JsonPrinter::open_lines(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) const {
   open_message(block.selected ? "match" : "context", input, out);
   out.append(R"(,"lines":)");
-  append_json_data(part.in(block.text), out);
-  const std::uint64_t number =
-      block.number + (rules_.multiline ? simd::count_byte(block.text.substr(0, part.begin), rules_.terminator) : 0);
-  write_member(R"(,"line_number":)", options_.line_numbers ? std::optional(number) : std::nullopt, out);
-  write_member(R"(,"absolute_offset":)", block.offset + part.begin, out);
+  append_json_data(block.text, out);
+  write_member(R"(,"line_number":)", options_.line_numbers ? std::optional(block.number) : std::nullopt, out);
+  write_member(R"(,"absolute_offset":)", block.offset, out);
   out.append(R"(,"submatches":[)");
 }
 
-void JsonPrinter::close_lines(const search::Lines& block, io::OutputBuffer& out) {
+void JsonPrinter::write_ending(const search::Lines& block, io::OutputBuffer& out) {
   out.append(']');
   if (block.selected && selector_.annotates()) selector_.write_json_members(block.text, out);
   out.append("}}\n");

@@ -22,15 +22,17 @@ class JsonPrinter final : public search::Formatter {
  private:
   void write_blocks(const search::Input& input, const search::Lines& lines, io::OutputBuffer& out);
   void write_block(const search::Input& input, const search::Lines& block, io::OutputBuffer& out);
-  void open_lines(const search::Input& input, const search::Lines& block, Span part, io::OutputBuffer& out) const;
+  void write_windows(const search::Input& input, const search::Lines& block, io::OutputBuffer& out);
+  void open_lines(const search::Input& input, const search::Lines& block, io::OutputBuffer& out) const;
   void write_submatch(std::string_view text, Span match, std::size_t origin, bool is_first, io::OutputBuffer& out);
-  void close_lines(const search::Lines& block, io::OutputBuffer& out);
+  void write_ending(const search::Lines& block, io::OutputBuffer& out);
 
   const Options& options_;
   LineRules rules_;
   search::Selector& selector_;
   std::optional<Replacement> replacement_;
   std::string replaced_;
+  io::OutputBuffer ending_;
 };
 
 void write_json_summary(const search::Summary& summary, std::chrono::nanoseconds elapsed, io::OutputBuffer& out);
