@@ -51,6 +51,7 @@ class LineSearch::Task final : public ChunkTask {
   void select(LinePicker& picker, std::uint64_t limit);
   void cut_before_fault(LinePicker& picker);
   bool cut_before_binary(const Chunk& chunk, LinePicker& picker);
+  std::optional<std::size_t> cut_at_nonmatch(LinePicker& picker);
   std::optional<std::size_t> apply_limits(LinePicker& picker, Output& out);
 
   Handler& file_;
@@ -205,25 +206,40 @@ bool LineSearch::Task::cut_before_binary(const Chunk& chunk, LinePicker& picker)
   return all > selection_.count;
 }
 
-// Gives the end of the line at which --stop-on-nonmatch stops, if this chunk has it.
+// Keeps only the input's first run of selected lines. Gives the end of the line after it, if this chunk has that.
+std::optional<std::size_t> LineSearch::Task::cut_at_nonmatch(LinePicker& picker) {
+  const bool has_begun = file_.result_.selected > 0;
+  if (!has_begun && selection_.count == 0) return std::nullopt;
+  const bool is_broken = selection_.runs.empty() || (has_begun && selection_.runs[0].begin > 0);
+  const Span run = is_broken ? Span{} : selection_.runs[0];
+  if (run.end >= text_.size()) return std::nullopt;
+
+  // A match over several lines counts as one, so then the run's count is found by bisection.
+  std::uint64_t most = std::min<std::uint64_t>(selection_.count, lines_in(run.in(text_), search_.rules_.terminator));
+  for (std::uint64_t least = search_.rules_.multiline ? 1 : most; least < most;) {
+    const std::uint64_t middle = most - (most - least) / 2;
+    select(picker, middle);
+    if (selection_.runs.size() > 1) {
+      most = middle - 1;
+    } else {
+      least = middle;
+    }
+  }
+  if (selection_.count != most) select(picker, most);
+  return end_of_line(text_, run.end, search_.rules_.terminator);
+}
+
+// Gives what cut_at_nonmatch() does, under --stop-on-nonmatch. A line past a limit is not selected, so it stops there.
 std::optional<std::size_t> LineSearch::Task::apply_limits(LinePicker& picker, Output& out) {
-  std::optional<std::size_t> stop;
   const Options& options = search_.options_;
   const bool shares_total = options.max_total != no_limit && selection_.count > 0;
   if (shares_total) {
     out.wait_for_turn();
     file_.left_ = std::min(file_.left_, search_.total_left_);
   }
-  if (options.stop_on_nonmatch && (file_.result_.selected > 0 || selection_.count > 0)) {
-    const bool broken = selection_.runs.empty() || (file_.result_.selected > 0 && selection_.runs[0].begin > 0);
-    const Span run = broken ? Span{} : selection_.runs[0];
-    if (run.end < text_.size()) {
-      file_.left_ = std::min(file_.left_, lines_in(run.in(text_), search_.rules_.terminator));
-      stop = end_of_line(text_, run.end, search_.rules_.terminator);
-    }
-  }
   if (selection_.count > file_.left_) select(picker, file_.left_);
-  file_.left_ -= selection_.count;
+  const std::optional<std::size_t> stop = options.stop_on_nonmatch ? cut_at_nonmatch(picker) : std::nullopt;
+  file_.left_ = stop ? 0 : file_.left_ - selection_.count;
   if (shares_total && (search_.total_left_ -= selection_.count) == 0) out.stop_after_input();
   return stop;
 }

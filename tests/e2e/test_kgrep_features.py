@@ -254,6 +254,15 @@ class OnText(harness.TestCase):
                 self.check(self.kgrep("-n", "--stop-on-nonmatch", flag, "foo", input="foo\nbar\nfoo\nend\n",
                                       env={"KLEENE_CHUNK_SIZE": chunk}), "1:foo\n2-bar\n")
 
+    def test_stop_on_nonmatch_with_a_limit_or_matches_over_lines(self):
+        for chunk in "1", "3", "99":
+            self.check(self.kgrep("-n", "--stop-on-nonmatch", "-m1", "-A8", "k", input="k\nk\nk\nx\n",
+                                  env={"KLEENE_CHUNK_SIZE": chunk}), "1:k\n2-k\n")
+        for runs in 1, 2, 5:
+            text = "a\nb\n" * runs + "x\ny\n" + "a\nb\n" * 9
+            self.check(self.kgrep("--multiline", "--stop-on-nonmatch", r"a\nb", input=text), "a\nb\n" * runs)
+            self.check(self.kgrep("--multiline", "--stop-on-nonmatch", "-c", r"a\nb", input=text), f"{runs}\n")
+
     def test_max_columns_bounds_the_windows(self):
         self.check(self.kgrep("--window=1", "-M5", "k", input="aaaakaaaa\nk k k k\n"),
                    "…aka…\n[Omitted long line with 4 matches]\n")

@@ -51,6 +51,11 @@ class Reference {
   }
 
   void show(const std::string& name, std::vector<ReferenceLine>& lines) {
+    if (options_.stop_on_nonmatch) {
+      // As in ripgrep, nothing is read past the first line that follows a selected one and is not selected.
+      const auto last = std::ranges::adjacent_find(lines, std::greater(), &ReferenceLine::mark);
+      if (last != lines.end()) lines.erase(last + 2, lines.end());
+    }
     for (std::size_t i = 0; i < lines.size(); ++i) {
       bool near = options_.passthru;
       for (std::size_t j = 0; j < lines.size(); ++j) {
