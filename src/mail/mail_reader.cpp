@@ -30,9 +30,9 @@ walk::Options mail_walk_options() {
 }
 
 // Undoes compression, and UTF-16 as Windows saves it.
-std::unique_ptr<io::PeekStream> as_plain_stream(std::unique_ptr<io::ByteStream> source) {
+std::unique_ptr<io::PeekStream> as_plain_stream(std::unique_ptr<io::ByteStream> source, std::string_view name) {
   auto stream = std::make_unique<io::PeekStream>(std::move(source));
-  if (const auto format = io::sniff_compression(stream->peek(mail_head_size)); format != io::Compression::none) {
+  if (const auto format = io::sniff_compression(stream->peek(mail_head_size), name); format != io::Compression::none) {
     stream = std::make_unique<io::PeekStream>(io::decompress(format, std::move(stream)));
   }
   const std::string_view head = stream->peek(mail_head_size);
@@ -53,10 +53,7 @@ bool is_message_folder(std::string_view name) { return name == "new" || name == 
 
 // Compressed or not.
 bool has_mail_extension(std::string_view name, std::string_view extension) {
-  for (const std::string_view packed : {".gz", ".bz2", ".xz", ".zst"}) {
-    if (ascii::ends_with_caseless(name, packed)) name.remove_suffix(packed.size());
-  }
-  return ascii::ends_with_caseless(name, extension);
+  return ascii::ends_with_caseless(io::without_compression_ending(name), extension);
 }
 
 // Whether the folder is a Maildir's new/ or cur/.
@@ -77,7 +74,7 @@ void StoredMessage::load() {
   try {
     const io::OwnedDescriptor file(open(path.c_str(), O_RDONLY | O_CLOEXEC | O_NONBLOCK));
     if (!file) io::throw_errno(errno);
-    bytes = read_to_end(*as_plain_stream(std::make_unique<io::FileStream>(file.get(), 0)));
+    bytes = read_to_end(*as_plain_stream(std::make_unique<io::FileStream>(file.get(), 0), path));
     kind = Kind::file;
   } catch (const Error& error) {
     bytes = error.what();
@@ -176,10 +173,10 @@ std::optional<StoredMessage> MailReader::open_file(Expect expect) {
     if (output_ && output_->is_same_file(*status)) {
       return StoredMessage{StoredMessage::Kind::skipped, path_, "skipped, as it is also the output"};
     }
-    stream = as_plain_stream(std::make_unique<io::FileStream>(file_.get(), lseek(file_.get(), 0, SEEK_CUR)));
+    stream = as_plain_stream(std::make_unique<io::FileStream>(file_.get(), lseek(file_.get(), 0, SEEK_CUR)), path_);
   } else {
     pipe_ = std::make_unique<io::LiveInput>(file_.get());
-    stream = as_plain_stream(std::make_unique<io::LiveStream>(*pipe_));
+    stream = as_plain_stream(std::make_unique<io::LiveStream>(*pipe_), path_);
   }
 
   std::string_view head = stream->peek(mail_head_size);
