@@ -214,6 +214,8 @@ std::string RegexProgram::explain() const {
   const RegexPlan& chosen = plan();
   std::string text = "literals: " + (chosen.prefilter ? chosen.prefilter->list().describe() : "none") + '\n';
   text += "prefilter: " + (chosen.prefilter ? chosen.prefilter->describe() : "none") + "\nscan: ";
+  if (opening().marked_bytes > 0)
+    text += "bit-parallel for the first " + std::to_string(opening().marked_bytes >> 10) + " KB, then ";
   for (const RegexPlan::Method method : chosen.methods) {
     if (method != chosen.methods.front()) text += "; if that costs more, ";
     if (method == RegexPlan::Method::prefilter) text += "the prefilter, then the automaton on each candidate";

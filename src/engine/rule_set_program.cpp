@@ -161,7 +161,13 @@ std::string RuleSetProgram::explain() const {
                      std::to_string(irregular_.size()) + " need PCRE2's confirmation\n";
   text += "dispatch: each rule runs on the lines that have its literals";
   if (index_->list().size() > 0) text += ", " + index_->list().describe() + ", found by " + index_->describe();
-  if (!plan_rule_set(*this).unites) return text + '\n';
+  const RuleSetPlan plan = plan_rule_set(*this);
+  if (plan.screens_bare_rules) text += "\nscreen: the rules without literals are first tried as one";
+  if (!plan.unites) return text + '\n';
+  if (plan.may_unite_bounds) {
+    text += plan.starts_with_united_bounds ? "\nmatches: found by the union"
+                                           : "\nmatches: found by each rule, or by the union once that costs less";
+  }
   return text + "\nunion: where it costs less, the regular rules run as one pattern\n" + united().explain();
 }
 

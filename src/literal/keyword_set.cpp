@@ -87,6 +87,7 @@ std::string KeywordSet::describe() const {
   for (const Filter& filter : filters_) {
     text += std::visit([](const auto& each) { return each.describe(); }, filter) + "; ";
   }
+  if (word_starts_ && !filters_.empty()) text += "only at the starts of words; ";
   return text + (filters_.empty() ? "Aho-Corasick" : "Aho-Corasick if candidates grow dense");
 }
 
