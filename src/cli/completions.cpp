@@ -24,10 +24,15 @@ std::string shell_escaped(std::string_view text, std::string_view special) {
 
 bool names_files(const FlagShape& shape) { return shape.value_name == "FILE" || shape.value_name == "PATH"; }
 bool names_directories(const FlagShape& shape) { return shape.value_name == "DIR"; }
+bool names_types(const FlagShape& shape) { return shape.value_name == "TYPE"; }
+
+constexpr std::string_view list_types = "kgrep --type-list | cut -d: -f1";
 
 std::string bash_value_reply(const FlagShape& shape) {
   if (names_files(shape)) return "compopt -o default";
   if (names_directories(shape)) return "compopt -o dirnames";
+  if (names_types(shape))
+    return "mapfile -t COMPREPLY < <(compgen -W \"$(" + std::string(list_types) + ")\" -- \"$word\")";
   if (shape.choices().empty()) return ":";
   return "mapfile -t COMPREPLY < <(compgen -W '" + joined(shape.choices(), " ") + "' -- \"$word\")";
 }
@@ -56,6 +61,7 @@ std::string bash_function(const Command& command, const std::string& function) {
 std::string zsh_action(const FlagShape& shape) {
   if (names_files(shape)) return "file:_files";
   if (names_directories(shape)) return "directory:_files -/";
+  if (names_types(shape)) return "type:{compadd -- ${${(f)\"$(kgrep --type-list)\"}%%\\:*}}";
   if (shape.choices().empty()) return shell_escaped(shape.value_name, ":") + ": ";
   return "value:(" + joined(shape.choices(), " ") + ")";
 }
@@ -94,6 +100,8 @@ std::string fish_flags(const Command& command, const std::string& start) {
       out.append(name.size() > 2 ? " -l " : " -s ").append(name, name.size() > 2 ? 2 : 1);
     }
     if (shape.takes == FlagShape::Takes::value) out += names_files(shape) ? " -r -F" : " -x";
+    if (shape.takes != FlagShape::Takes::value && !shape.choices().empty()) out += " -f";
+    if (names_types(shape)) out += " -a '(" + std::string(list_types) + ")'";
     if (names_directories(shape)) out += " -a '(__fish_complete_directories)'";
     if (!shape.choices().empty()) out += " -a '" + joined(shape.choices(), " ") + "'";
     out += " -d '" + shell_escaped(flag.help, "\\") + "'\n";

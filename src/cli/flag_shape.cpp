@@ -89,6 +89,8 @@ std::vector<ListedFlag> listed_flags(const Command& command) {
       const FlagText text = section->text(row);
       std::string syntax = claim_names(text.syntax, taken);
       if (syntax.empty() || text.help.empty()) continue;
+      // That the next argument may be the value is the parser's concern alone.
+      if (const std::size_t bracket = syntax.find("[ "); bracket != std::string::npos) syntax[bracket + 1] = '=';
       at = listed.insert(at, {section->title(), std::move(syntax), text.help}) + 1;
     }
   }

@@ -161,7 +161,11 @@ std::string man_page(const Command& program) {
   for (const Note& note : program.notes) {
     append_man_verbatim(out += ".SH \"" + roff(upper_case(note.title)) + "\"\n", note.text);
   }
-  return out;
+  out += ".SH \"SEE ALSO\"\n";
+  for (const std::string_view sister : {"kgrep", "kleene", "ksift"}) {
+    if (sister != program.name) out.append("\\fB").append(sister).append("\\fR(1),\n");
+  }
+  return out + "and the pages in share/doc/kleene, of which patterns.md has the syntax of patterns.\n";
 }
 
 std::string answer(Request::Kind request, const Command& program, const Command& command) {
