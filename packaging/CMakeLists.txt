@@ -18,14 +18,20 @@ file(RELATIVE_PATH libdir_to_includedir ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INS
 configure_file(cmake/kleene.pc.in kleene.pc @ONLY)
 install(FILES ${CMAKE_CURRENT_BINARY_DIR}/kleene.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)
 
+# Installs the licence, and the notices of the packages in NOTICES whose names match `pattern`.
+function(kleene_install_notices folder pattern)
+  install(FILES ${PROJECT_SOURCE_DIR}/LICENSE NOTICES DESTINATION ${folder})
+  file(STRINGS NOTICES rows REGEX "  (${pattern})[a-z0-9.+-]*-(dev|data)$")
+  foreach(row IN LISTS rows)
+    string(REGEX MATCH "[^ ]+$" package "${row}")
+    install(FILES /usr/share/doc/${package}/copyright DESTINATION ${folder}/notices RENAME ${package} OPTIONAL)
+  endforeach()
+endfunction()
+
+kleene_install_notices(${CMAKE_INSTALL_DATAROOTDIR}/doc/libkleene-dev "libboost|libhwy|libxxhash|unicode")
+
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME commands)
-install(FILES ${PROJECT_SOURCE_DIR}/LICENSE NOTICES TYPE DOC)
-file(STRINGS NOTICES rows REGEX "  [a-z0-9.+-]+-(dev|data)$")
-foreach(row IN LISTS rows)
-  string(REGEX MATCH "[^ ]+$" package "${row}")
-  install(FILES /usr/share/doc/${package}/copyright DESTINATION ${CMAKE_INSTALL_DOCDIR}/notices RENAME ${package}
-          OPTIONAL)
-endforeach()
+kleene_install_notices(${CMAKE_INSTALL_DOCDIR} "[a-z]")
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/docs/ TYPE DOC)
 
 # Installs what `target --generate=kind` prints, as `name` in `folder`.
