@@ -480,7 +480,6 @@ SECTIONS {
     *(.text._ZNSt10_HashtableIN6kleene7CharSetESt4pairIKS1_jESaIS4_ENSt8__detail10_Select1stESt8equal_toIS1_ENS1_4HashENS6_18_Mod_range_hashingENS6_20_Default_ranged_hashENS6_20_Prime_rehash_policyENS6_17_Hashtable_traitsILb1ELb0ELb1EEEE9_M_rehashEmRKm)
     *(.text._ZNSt12_Vector_baseImSaImEED[12]Ev)
     *(.text._ZNSt18_Bit_iterator_base7_M_incrEl)
-    *(.text._ZNSt5mutex4lockEv)
     *(.text._ZNSt6vectorIN6kleene7literal12HashedFilter5EntryESaIS3_EE17_M_default_appendEm)
     *(.text._ZNSt6vectorIN6kleene8automata9CharClassESaIS2_EE17_M_realloc_insertIJS2_EEEvN9__gnu_cxx17__normal_iteratorIPS2_S4_EEDpOT_)
     *(.text._ZNSt6vectorIS_IN6kleene9CharRangeESaIS1_EESaIS3_EE12emplace_backIJS3_EEERS3_DpOT_.isra.0)
