@@ -8,6 +8,7 @@
 
 #include <chrono>
 #include <optional>
+#include <thread>
 
 #include "silent_search.h"
 
@@ -23,6 +24,7 @@ using MutexCall = int (*)(pthread_mutex_t*);
 void serial_fraction(benchmark::State& state, const char* variable) {
   const char* path = kleene::bench::input_path(state, variable);
   if (path == nullptr) return;
+  std::thread([] {}).join();  // in a process that never had a thread, the scheduler does not try its lock
   time_locked = {};
   const Clock::time_point start = Clock::now();
   for ([[maybe_unused]] auto pass : state) kleene::bench::search_silently(path, 1);
