@@ -164,6 +164,7 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
 void ChunkLoop::scan(Slot& slot, unsigned worker) const {
   find_nuls(slot);
   slot.chunk = {slot.piece.text, slot.piece.offset};
+  if (!slot.piece.is_mapped) slot.chunk.buffer = &slot.piece.buffer;
   slot.lines =
       job_.plan.line_numbers || job_.plan.total_lines ? simd::count_byte(slot.chunk.text, job_.plan.terminator) : 0;
   if (!slot.chunk.text.empty()) {

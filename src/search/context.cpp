@@ -1,19 +1,13 @@
 #include "search/context.h"
 
+#include <utility>
+
 namespace kleene::search {
 
-void ContextTracker::restart() {
-  next_.after = size_.everything ? no_limit : 0;
-  next_.before.clear();
-  next_.shown_until.reset();
-  remembered_ = 0;
-}
+void ContextTracker::restart() { next_ = {.after = size_.everything ? no_limit : 0}; }
 
-bool ContextTracker::pass(std::string_view text, std::uint64_t offset, std::span<const Span> runs,
-                          ContextCarry& carry) {
-  carry.after = next_.after;
-  carry.shown_until = next_.shown_until;
-  carry.before.clear();
+bool ContextTracker::pass(const Chunk& chunk, std::string_view text, std::span<const Span> runs, ContextCarry& carry) {
+  carry = {.after = next_.after, .shown_until = next_.shown_until};
   std::size_t shown = 0;
   if (!runs.empty()) {
     shown = runs.back().end;
@@ -22,27 +16,26 @@ bool ContextTracker::pass(std::string_view text, std::uint64_t offset, std::span
   shown =
       size_.everything ? text.size() : shown + first_lines(text.substr(shown), next_.after, size_.terminator).size();
   if (shown > 0) {
-    next_.shown_until = offset + shown;
-    carry.before.swap(next_.before);
-    remembered_ = 0;
+    next_.shown_until = chunk.offset + shown;
+    std::swap(carry.before, next_.before);
   }
-  if (size_.before > 0) remember(text.substr(shown));
+  if (size_.before > 0 && shown < text.size()) {
+    auto taken = remember(text.substr(shown), chunk.buffer);
+    if (shown > 0) carry.own_text = std::move(taken);
+  }
   return shown > 0;
 }
 
-// Old lines are dropped only once there are twice too many, so that a huge -B stays linear.
-void ContextTracker::remember(std::string_view unshown) {
-  std::uint64_t wanted = size_.before;
-  const std::string_view last = last_lines(unshown, wanted, size_.terminator);
-  if (wanted == 0) {
-    next_.before.clear();
-    remembered_ = 0;
-  }
-  next_.before.append(last);
-  remembered_ += size_.before - wanted;
-  if (remembered_ / 2 <= size_.before) return;
-  wanted = remembered_ = size_.before;
-  next_.before.erase(0, next_.before.size() - last_lines(next_.before, wanted, size_.terminator).size());
+// Lines that fill much of their buffer stay in it, so that a very long one is not held twice.
+std::shared_ptr<const io::Buffer> ContextTracker::remember(std::string_view unshown, io::Buffer* buffer) {
+  std::uint64_t missing = size_.before;
+  const std::string_view last = last_lines(unshown, missing, size_.terminator);
+  std::shared_ptr<const io::Buffer> taken;
+  if (buffer != nullptr && last.size() > buffer->capacity() / 2)
+    taken = std::make_shared<io::Buffer>(std::move(*buffer));
+  next_.before.trim(missing);
+  next_.before.add(last, size_.before - missing, taken);
+  return taken;
 }
 
 }  // namespace kleene::search

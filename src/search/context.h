@@ -3,14 +3,16 @@
 #pragma once
 
 #include <cstdint>
+#include <memory>
 #include <optional>
 #include <span>
-#include <string>
 #include <string_view>
 
 #include "kleene/span.h"
+#include "search/held_lines.h"
 #include "search/lines.h"
 #include "search/options.h"
+#include "search/pipeline.h"
 
 namespace kleene::search {
 
@@ -23,9 +25,10 @@ struct ContextSize {
 
 // What a chunk inherits from those before it.
 struct ContextCarry {
-  std::uint64_t after = 0;                     // lines still owed to an earlier selected line
-  std::string before{};                        // the lines just before the chunk that have not been shown
-  std::optional<std::uint64_t> shown_until{};  // the offset after the last line shown
+  std::uint64_t after = 0;                       // lines still owed to an earlier selected line
+  HeldLines before{};                            // the lines just before the chunk that have not been shown
+  std::optional<std::uint64_t> shown_until{};    // the offset after the last line shown
+  std::shared_ptr<const io::Buffer> own_text{};  // the chunk's buffer, if it was taken over
 };
 
 // Follows one input through its chunks, in order.
@@ -34,20 +37,20 @@ class ContextTracker {
   explicit ContextTracker(const ContextSize& size) : size_(size) {}
 
   void restart();
-  // Gives the chunk its carry, and moves past it. False if it has no line to show.
-  bool pass(std::string_view text, std::uint64_t offset, std::span<const Span> runs, ContextCarry& carry);
+  // Gives the chunk its carry, and moves past `text`, the part of it that counts. False if it has no line to show.
+  bool pass(const Chunk& chunk, std::string_view text, std::span<const Span> runs, ContextCarry& carry);
   [[nodiscard]] bool owes_lines() const { return next_.after > 0; }
 
  private:
-  void remember(std::string_view unshown);
+  // Gives the buffer, if it took it over.
+  std::shared_ptr<const io::Buffer> remember(std::string_view unshown, io::Buffer* buffer);
 
   ContextSize size_;
   ContextCarry next_;
-  std::uint64_t remembered_ = 0;  // lines in next_.before
 };
 
-// Calls `show_carried(text)` for the lines to show from before the chunk, if any, and `show(span, selected)` for those
-// within it, in order.
+// Calls `show_carried(text, distance)` for the lines to show from before the chunk, if any, and `show(span, selected)`
+// for those within it, in order.
 template <typename ShowCarried, typename Show>
 void for_each_shown(std::string_view text, std::span<const Span> runs, const ContextSize& size,
                     const ContextCarry& carry, ShowCarried show_carried, Show show) {
@@ -65,8 +68,7 @@ void for_each_shown(std::string_view text, std::span<const Span> runs, const Con
     if (size.before > 0) {
       std::uint64_t wanted = size.before;
       const std::size_t shown = last_lines(text.substr(at, run.begin - at), wanted, size.terminator).size();
-      if (at == 0 && wanted > 0 && !carry.before.empty())
-        show_carried(last_lines(carry.before, wanted, size.terminator));
+      if (at == 0) carry.before.for_last(wanted, size.terminator, show_carried);
       if (shown > 0) show(Span{run.begin - shown, run.begin}, false);
     }
     show(run, true);

@@ -145,6 +145,7 @@ std::unique_ptr<ChunkTask> LineSearch::Handler::make_task() { return std::make_u
 void LineSearch::Handler::end(const InputEnd& end, Output& out) {
   if (formatter_matched_) result_.selected = std::max<std::uint64_t>(result_.selected, 1);
   result_.withheld |= withheld_line_ && search_.options_.input.binary != BinaryFiles::skip;
+  context_.restart();  // to let go of the lines it holds
   result_.failed = end.failed || problem_;
   result_.binary_offset = end.binary_offset;
   result_.lines = end.lines;
@@ -263,7 +264,7 @@ Verdict LineSearch::Task::order(const Chunk& chunk, unsigned worker, Output& out
   if (search_.method_ == Method::leave_to_formatter) {
     verdict.format = !text_.empty();
   } else if (search_.shows_lines_) {
-    verdict.format = file_.context_.pass(text_, chunk.offset, selection_.runs, carry_);
+    verdict.format = file_.context_.pass(chunk, text_, selection_.runs, carry_);
     if (verdict.format && !std::exchange(result.begun, true)) tools.formatter->begin(*file_.input_, out);
   }
 
@@ -315,8 +316,8 @@ void LineSearch::Task::format(const Chunk& chunk, unsigned worker, io::OutputBuf
   std::size_t counted = 0;
   for_each_shown(
       text_, selection_.runs, search_.context_, carry_,
-      [&](std::string_view before) {
-        show({before, chunk.offset - before.size(), number - lines_in(before, terminator), false, invert});
+      [&](std::string_view before, HeldLines::Distance back) {
+        show({before, chunk.offset - back.bytes, chunk.first_line - back.lines, false, invert});
       },
       [&](Span span, bool selected) {
         if (search_.needs_.line_numbers) {
@@ -325,6 +326,7 @@ void LineSearch::Task::format(const Chunk& chunk, unsigned worker, io::OutputBuf
         }
         show({span.in(text_), chunk.offset + span.begin, number, selected, selected != invert});
       });
+  carry_ = {};
 }
 
 Summary search(const engine::Pattern& pattern, const Options& options, const Report& report, Sink& sink,

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "base/function_ref.h"
+#include "io/buffer.h"
 #include "search/options.h"
 #include "search/sink.h"
 #include "walk/directory.h"
@@ -37,6 +38,8 @@ struct Chunk {
   std::uint64_t first_line = 1;
   // Where in `text` the input turns binary: 0 if it already is, npos if not yet. Known from the order step on.
   std::size_t binary_from = std::string_view::npos;
+  // If not null, it holds `text`. The order step may take it over, and must then keep it for the format step.
+  io::Buffer* buffer = nullptr;
 };
 
 struct Verdict {

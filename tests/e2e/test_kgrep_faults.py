@@ -176,6 +176,13 @@ class Sizes(harness.TestCase):
         self.sparse("long", b"", 1 << 30, b"hit\n")
         self.check(self.kgrep("-abo", "hi[a-z]", "long", limits=memory_cap(4000)), f"{1 << 30}:hit\n")
 
+    def test_a_long_line_of_context_is_held_once(self):
+        self.sparse("long", b"first\n", 300 * MB, b"\nhit\n")
+        self.write("long.gz", gzip.compress(b"first\n") + gzip.compress(b"x" * MB) * 300 + gzip.compress(b"\nhit\n"))
+        for name in ("long", "long.gz"):
+            result = self.kgrep("--no-mmap", "-j1", "-anB2", "-M10", "hit", name, limits=memory_cap(450))
+            self.check(result, "1-first\n2-[Omitted long context line]\n3:hit\n")
+
     def test_a_line_that_memory_cannot_hold_spares_the_other_files(self):
         self.write("long.gz", gzip.compress(b"x" * MB) * 600)
         self.write("short", "hit\n")
