@@ -100,19 +100,16 @@ class KeywordProgram::Finder final : public Searcher {
   bool needs_folding(std::string_view text) {
     if (program_.folding_ == Folding::none) return false;
     const simd::Kernels& kernels = simd::kernels(options_.isa.value_or(simd::Isa::portable));
-    bool needed = false;
-    for (std::size_t at = 0; !needed;) {
+    for (std::size_t at = 0;; at = std::min(at + simd::block_bytes, text.size())) {
       at += kernels.ascii_prefix(simd::bytes_of(text) + at, text.size() - at);
-      if (at == text.size() || !program_.odd_letters_) return at < text.size();
-      const std::string_view piece = text.substr(at, simd::block_bytes + 2);
-      literal::KeywordSet::Effort effort;
-      program_.odd_letters_->scan(piece, effort, [&](std::uint32_t, Span) {
-        needed = true;
-        return stop;
-      });
-      at += std::min(piece.size(), simd::block_bytes);
+      if (at == text.size() || program_.folding_ == Folding::all) return at < text.size();
+      const std::string_view piece = text.substr(at, simd::block_bytes + 1);
+      const auto has = [&](simd::Byte first, simd::Byte second) {
+        return kernels.has_pair(simd::bytes_of(piece), piece.size(), first, second);
+      };
+      // The last two bytes of U+017F and of U+212A. Other characters end like the second, and are folded needlessly.
+      if ((program_.letters_.s && has(0xC5, 0xBF)) || (program_.letters_.k && has(0x84, 0xAA))) return true;
     }
-    return true;
   }
 
   // As KeywordSet::scan, of the occurrences that are matches.
@@ -155,14 +152,9 @@ KeywordProgram::KeywordProgram(KeywordPlan plan, const Options& options)
     : Program(options, {prefers_longest(plan.syntax.dialect), plan.syntax.unicode}),
       syntax_(plan.syntax),
       folding_(plan.folding),
+      letters_(plan.letters),
       keywords_(std::move(plan.list), plan.search) {
   if (plan.hashes_lines) whole_lines_.emplace(keywords_.list());
-  if (folding_ == Folding::odd_ascii) {
-    literal::KeywordList letters;
-    letters.add("\u017F");
-    letters.add("\u212A");
-    odd_letters_.emplace(std::move(letters), literal::KeywordSet::Options{plan.search.isa});
-  }
 }
 
 std::unique_ptr<Searcher> KeywordProgram::searcher() const { return std::make_unique<Finder>(*this); }

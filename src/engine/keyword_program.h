@@ -18,10 +18,17 @@ enum class Folding : std::uint8_t {
   all,        // those that are not ASCII
 };
 
+// Which of the two ASCII letters that have a third case the keywords use.
+struct OddLetters {
+  bool s = false;
+  bool k = false;
+};
+
 struct KeywordPlan {
   literal::KeywordList list;  // one keyword for each rule, folded
   syntax::Options syntax;
   Folding folding = Folding::none;
+  OddLetters letters{};
   literal::KeywordSet::Options search{};
   bool hashes_lines = false;
 };
@@ -40,8 +47,8 @@ class KeywordProgram : public Program {
 
   syntax::Options syntax_;
   Folding folding_;
+  OddLetters letters_;
   literal::KeywordSet keywords_;
-  std::optional<literal::KeywordSet> odd_letters_;
   std::optional<LineSet> whole_lines_;
 };
 

@@ -34,8 +34,10 @@ bool add_folded(std::string_view keyword, KeywordPlan& plan) {
     }
     keyword = folded;
     plan.folding = Folding::all;
-  } else if (plan.syntax.unicode && plan.folding == Folding::none && keyword.find_first_of("ksKS") != keyword.npos) {
-    plan.folding = Folding::odd_ascii;
+  } else if (plan.syntax.unicode && plan.folding != Folding::all) {
+    plan.letters.s = plan.letters.s || keyword.find_first_of("sS") != keyword.npos;
+    plan.letters.k = plan.letters.k || keyword.find_first_of("kK") != keyword.npos;
+    if (plan.letters.s || plan.letters.k) plan.folding = Folding::odd_ascii;
   }
   plan.list.add_caseless(keyword);
   return true;

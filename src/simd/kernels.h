@@ -87,6 +87,8 @@ struct Kernels {
   std::size_t (*count_byte)(const Byte* text, std::size_t size, Byte byte);
   // The length of a prefix that is all ASCII. It is `size`, or within 256 bytes of the first other byte.
   std::size_t (*ascii_prefix)(const Byte* text, std::size_t size);
+  // Whether `first` is anywhere followed by `second`.
+  bool (*has_pair)(const Byte* text, std::size_t size, Byte first, Byte second);
 
   std::uint64_t (*mark_probes)(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks);
   std::uint64_t (*mark_buckets)(const NibbleBuckets& buckets, const Byte* text, std::size_t words,

@@ -29,6 +29,11 @@ std::size_t plain_ascii_prefix(const Byte* text, std::size_t size) {
   return static_cast<std::size_t>(std::find_if(text, text + size, [](Byte byte) { return byte >= 0x80; }) - text);
 }
 
+bool plain_has_pair(const Byte* text, std::size_t size, Byte first, Byte second) {
+  return std::adjacent_find(text, text + size, [&](Byte a, Byte b) { return a == first && b == second; }) !=
+         text + size;
+}
+
 std::uint64_t plain_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
   return mark_where(text, words, marks, [&](const Byte* at) {
     const auto holds = [&](std::size_t i) { return (at[probes.offsets[i]] | probes.masks[i]) == probes.values[i]; };
@@ -91,8 +96,8 @@ std::size_t plain_run_shuffle(const ShuffleTable& table, const Byte* text, std::
 
 }  // namespace
 
-extern const Kernels portable_kernels{plain_count_byte,   plain_ascii_prefix, plain_mark_probes,
-                                      plain_mark_buckets, plain_members,      plain_list_runs,
-                                      plain_mark_sets,    run_marker_steps,   plain_run_shuffle};
+extern const Kernels portable_kernels{plain_count_byte,   plain_ascii_prefix, plain_has_pair,  plain_mark_probes,
+                                      plain_mark_buckets, plain_members,      plain_list_runs, plain_mark_sets,
+                                      run_marker_steps,   plain_run_shuffle};
 
 }  // namespace kleene::simd

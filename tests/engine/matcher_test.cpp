@@ -116,6 +116,18 @@ TEST(Matcher, CapturesAfterAMovedStartAllAlongALine) {
   EXPECT_EQ(right, 100'000U);
 }
 
+TEST(Matcher, FindsALoneOddLetterOnEitherSideOfABlockEnd) {
+  for (const auto& [keyword, word] : {std::pair("so", "\u017Fo"), std::pair("ko", "\u212Ao")}) {
+    const Pattern pattern({keyword, {.ignore_case = true}}, {});
+    Matcher matcher(pattern);
+    for (const std::string head : {"", "\u00E9"}) {
+      for (std::size_t gap = 4080; gap < 4110; ++gap) {
+        EXPECT_TRUE(matcher.is_match(head + std::string(gap, '.') + word + std::string(gap % 2 * 300, '.'))) << gap;
+      }
+    }
+  }
+}
+
 // The Kelvin sign folds to a shorter letter.
 TEST(Matcher, FindsCaselessKeywordsAcrossTheFoldedPiecesOfALongText) {
   const std::string word = "\u212A\u00C9y";

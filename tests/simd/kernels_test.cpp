@@ -64,6 +64,18 @@ TEST_P(KernelTest, CountsBytesAndFindsTheAsciiPrefix) {
   }
 }
 
+TEST_P(KernelTest, FindsAPairOfBytesAtAnyPlace) {
+  const auto has_pair = kernels(GetParam()).has_pair;
+  for (std::size_t size = 0; size < 330; ++size) {
+    std::vector<Byte> text(size, 'b');
+    EXPECT_FALSE(has_pair(text.data(), size, 'a', 'b')) << size;
+    for (std::size_t at = 0; at < size; text[at++] = 'b') {
+      text[at] = 'a';
+      ASSERT_EQ(has_pair(text.data(), size, 'a', 'b'), at + 1 < size) << at << " of " << size;
+    }
+  }
+}
+
 TEST_P(KernelTest, MarksProbes) {
   expect_agreement([&](const Kernels& tested) {
     Probes probes;

@@ -86,6 +86,24 @@ std::size_t vector_ascii_prefix(const Byte* text, std::size_t size) {
   return rest < 0x80 ? size : at;
 }
 
+bool vector_has_pair(const Byte* text, std::size_t size, Byte first, Byte second) {
+  if (size <= lanes) {
+    bool found = false;
+    for (std::size_t at = 1; at < size; ++at) found |= text[at - 1] == first && text[at] == second;
+    return found;
+  }
+  const Vector firsts = hn::Set(tag, first);
+  const Vector seconds = hn::Set(tag, second);
+  const auto difference = [&](const Byte* at) {
+    return hn::Or(hn::Xor(hn::LoadU(tag, at), firsts), hn::Xor(hn::LoadU(tag, at + 1), seconds));
+  };
+  const std::size_t last = size - lanes - 1;
+  Vector least = difference(text + last);
+#pragma GCC unroll 4
+  for (std::size_t at = 0; at < last; at += lanes) least = hn::Min(least, difference(text + at));
+  return !hn::AllFalse(tag, hn::Eq(least, hn::Zero(tag)));
+}
+
 std::uint64_t vector_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
   const auto probe = [&](std::size_t i) {
     return [offset = probes.offsets[i], mask = hn::Set(tag, probes.masks[i]), value = hn::Set(tag, probes.values[i])](
@@ -212,9 +230,9 @@ std::size_t vector_run_shuffle(const ShuffleTable& table, const Byte* text, std:
 
 }  // namespace
 
-extern const Kernels KLEENE_KERNELS{vector_count_byte,   vector_ascii_prefix, vector_mark_probes,
-                                    vector_mark_buckets, vector_members,      vector_list_runs,
-                                    vector_mark_sets,    run_marker_steps,    vector_run_shuffle};
+extern const Kernels KLEENE_KERNELS{vector_count_byte,   vector_ascii_prefix, vector_has_pair,  vector_mark_probes,
+                                    vector_mark_buckets, vector_members,      vector_list_runs, vector_mark_sets,
+                                    run_marker_steps,    vector_run_shuffle};
 
 }  // namespace kleene::simd
 HWY_AFTER_NAMESPACE();
