@@ -13,6 +13,7 @@
 #include <thread>
 #include <vector>
 
+#include "io/buffer.h"
 #include "silent_search.h"
 #include "simd/simd.h"
 
@@ -25,8 +26,9 @@ void on_all_cores(FunctionRef<void(std::span<char> buffer)> work) {
   std::vector<std::jthread> threads;
   for (unsigned left = search::default_threads(); left > 0; --left) {
     threads.emplace_back([&] {
-      std::vector<char> buffer(block_size);
-      work(buffer);
+      io::Buffer buffer;
+      buffer.reserve(block_size);
+      work({buffer.data(), block_size});
     });
   }
 }

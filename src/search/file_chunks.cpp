@@ -97,10 +97,11 @@ std::string_view FileChunks::fetch(Piece& piece, std::uint64_t begin, std::uint6
     verify();
     return mapped_->bytes().substr(begin, size);
   }
-  piece.make_room(size, cutting_, wait_until_alone);
-  const std::span<char> missing(piece.buffer.data() + loaded, size - loaded);
-  if (io::read_at(descriptor_, missing, begin + loaded) < missing.size()) throw_shrunk();
-  return {piece.buffer.data(), size};
+  const std::size_t lead = begin % io::Buffer::alignment;
+  piece.make_room(lead + size, cutting_, wait_until_alone);
+  char* const text = piece.buffer.data() + lead;
+  if (io::read_at(descriptor_, {text + loaded, size - loaded}, begin + loaded) < size - loaded) throw_shrunk();
+  return {text, size};
 }
 
 void FileChunks::note_cost(const Piece& piece, std::chrono::nanoseconds cost) {

@@ -8,13 +8,14 @@ namespace kleene::search {
 
 bool StreamChunks::load(std::uint64_t /*index*/, Piece& piece, FunctionRef<void()> wait_until_alone) {
   if (fault_) std::rethrow_exception(fault_);
-  std::size_t size = unfinished_line_.size();
+  const std::size_t lead = offset_ % io::Buffer::alignment;
+  std::size_t size = lead + unfinished_line_.size();
   piece.make_room(size + cutting_.chunk_size, cutting_, wait_until_alone);
-  std::ranges::copy(unfinished_line_, piece.buffer.data());
+  std::ranges::copy(unfinished_line_, piece.buffer.data() + lead);
 
-  std::size_t cut = 0;
+  std::size_t cut = lead;
   bool more = true;
-  while (cut == 0 || (live_ == nullptr && size < cutting_.chunk_size / 2)) {
+  while (cut == lead || (live_ == nullptr && size - lead < cutting_.chunk_size / 2)) {
     piece.make_room(size + cutting_.chunk_size, cutting_, wait_until_alone);
     const std::span<char> room(piece.buffer.data() + size, cutting_.chunk_size);
     std::size_t got = 0;
@@ -34,11 +35,11 @@ bool StreamChunks::load(std::uint64_t /*index*/, Piece& piece, FunctionRef<void(
   }
 
   unfinished_line_.assign(piece.buffer.data() + cut, size - cut);
-  piece.text = {piece.buffer.data(), cut};
+  piece.text = {piece.buffer.data() + lead, cut - lead};
   piece.offset = offset_;
   piece.overhang = 0;
   piece.is_mapped = false;
-  offset_ += cut;
+  offset_ += piece.text.size();
   return more;
 }
 
