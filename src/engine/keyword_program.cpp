@@ -129,6 +129,11 @@ class KeywordProgram::Finder final : public Searcher {
           match = {begin + folded_.to_original(match.begin), begin + folded_.to_original(match.end)};
           if (match.begin >= end) return 0;
         }
+        if (program_.core_) {
+          const std::optional<Span> whole = program_.core_->widen(text, match);
+          if (!whole) return 0;
+          match = *whole;
+        }
         if (!has_boundaries(text, match)) return 0;
         const std::size_t wanted = report(id, match);
         if (!folds || wanted == 0) return wanted;
@@ -153,6 +158,7 @@ KeywordProgram::KeywordProgram(KeywordPlan plan, const Options& options)
       syntax_(plan.syntax),
       folding_(plan.folding),
       letters_(plan.letters),
+      core_(std::move(plan.core)),
       keywords_(std::move(plan.list), plan.search) {
   if (plan.hashes_lines) whole_lines_.emplace(keywords_.list());
 }
@@ -160,7 +166,7 @@ KeywordProgram::KeywordProgram(KeywordPlan plan, const Options& options)
 std::unique_ptr<Searcher> KeywordProgram::searcher() const { return std::make_unique<Finder>(*this); }
 
 std::shared_ptr<const Program> KeywordProgram::rule(std::size_t index) const {
-  Rule alone{keywords_.list()[static_cast<std::uint32_t>(index)], syntax_};
+  Rule alone{core_ ? core_->keyword() : keywords_.list()[static_cast<std::uint32_t>(index)], syntax_};
   alone.syntax.dialect = syntax::Dialect::fixed;
   return plan_rules({&alone, 1}, options(), nullptr);
 }
@@ -169,6 +175,7 @@ std::string KeywordProgram::explain() const {
   std::string text = "literals: " + (rule_count() > 0 ? keywords_.list().describe() : "none") + '\n';
   text += "prefilter: " + (whole_lines_ ? "a hash set of whole lines" : keywords_.describe()) + '\n';
   if (folding_ != Folding::none) text += "folding: text that has other cases past ASCII is folded first\n";
+  if (core_) text += "folding: the rest of the keyword is compared around each occurrence\n";
   return text + "automaton: none, as an occurrence is a match\n";
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 #include <string>
 
+#include "engine/keyword_core.h"
 #include "engine/line_set.h"
 #include "engine/program.h"
 #include "literal/keyword_set.h"
@@ -29,6 +30,7 @@ struct KeywordPlan {
   syntax::Options syntax;
   Folding folding = Folding::none;
   OddLetters letters{};
+  std::optional<KeywordCore> core{};  // if so, the list holds that in place of the only keyword
   literal::KeywordSet::Options search{};
   bool hashes_lines = false;
 };
@@ -48,6 +50,7 @@ class KeywordProgram : public Program {
   syntax::Options syntax_;
   Folding folding_;
   OddLetters letters_;
+  std::optional<KeywordCore> core_;
   literal::KeywordSet keywords_;
   std::optional<LineSet> whole_lines_;
 };

@@ -43,6 +43,15 @@ bool add_folded(std::string_view keyword, KeywordPlan& plan) {
   return true;
 }
 
+void seek_by_core(KeywordPlan& plan) {
+  plan.core = KeywordCore::of(plan.list[0]);
+  if (!plan.core) return;
+  plan.list = {};
+  plan.list.add_caseless(plan.core->text());
+  plan.folding = Folding::none;
+  plan.search.word_starts = false;
+}
+
 std::optional<KeywordPlan> plan_keywords(std::span<const Rule> rules, const Options& options) {
   const bool pinned = options.strategy == Strategy::keyword_fsm || options.strategy == Strategy::keyword_hash;
   if (options.strategy != Strategy::automatic && !pinned && !rules.empty()) return std::nullopt;
@@ -67,6 +76,7 @@ std::optional<KeywordPlan> plan_keywords(std::span<const Rule> rules, const Opti
   // Folding can turn a long s, which is no ASCII word character, into one.
   plan.search.word_starts =
       (options.whole_words || options.whole_lines) && (plan.folding == Folding::none || !plan.syntax.ascii_classes);
+  if (plan.folding == Folding::odd_ascii && rules.size() == 1 && !pinned) seek_by_core(plan);
   plan.hashes_lines = options.whole_lines && !options.lines.multiline && !plan.syntax.ignore_case && rules.size() > 32;
   return plan;
 }

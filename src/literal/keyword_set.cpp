@@ -36,7 +36,10 @@ void KeywordSet::choose_filters(const Options& options) {
   if (!always_hash && list_.size() <= 128) {
     std::vector<std::uint32_t> all(list_.size());
     std::iota(all.begin(), all.end(), 0U);
-    if (add_small_filter(all, options, false)) return;
+    if (add_small_filter(all, options, false)) {
+      screen_ = Screen::of(list_);
+      return;
+    }
   }
 
   constexpr std::array<std::size_t, 9> tier_of_length{0, 0, 1, 2, 3, 3, 4, 4, 5};
@@ -61,12 +64,18 @@ void KeywordSet::choose_filters(const Options& options) {
   if (!stragglers.empty()) add_small_filter(stragglers, options, true);
 }
 
-std::uint64_t KeywordSet::mark(std::string_view text, const simd::BlockReader& block, Marks& marks) const {
+std::uint64_t KeywordSet::mark(std::string_view text, const simd::BlockReader& block, Screen::Luck& luck,
+                               Marks& marks) const {
+  std::size_t count = block.words();
+  if (screen_ && screen_->rules_out(kernels_, block, luck)) {
+    if (list_.size() == 1) return 0;
+    count = 1;  // Teddy may mark there a keyword that starts in the block before
+  }
   std::uint64_t all = 0;
   for (std::size_t i = 0; i < filters_.size(); ++i) {
     std::uint64_t* const words = marks[i].data();
-    std::uint64_t summary = std::visit(
-        [&](const auto& filter) { return filter.mark(kernels_, block.bytes(), block.words(), words); }, filters_[i]);
+    std::uint64_t summary =
+        std::visit([&](const auto& filter) { return filter.mark(kernels_, block.bytes(), count, words); }, filters_[i]);
     if (word_starts_ && std::visit([](const auto& filter) { return filter.marks_starts(); }, filters_[i])) {
       for (std::uint64_t rest = summary; rest != 0; rest &= rest - 1) {
         const auto word = static_cast<std::size_t>(std::countr_zero(rest));
@@ -83,7 +92,7 @@ std::uint64_t KeywordSet::mark(std::string_view text, const simd::BlockReader& b
 }
 
 std::string KeywordSet::describe() const {
-  std::string text;
+  std::string text = screen_ ? "a screen of whole blocks; " : "";
   for (const Filter& filter : filters_) {
     text += std::visit([](const auto& each) { return each.describe(); }, filter) + "; ";
   }

@@ -7,6 +7,7 @@
 #include <bit>
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <variant>
@@ -18,6 +19,7 @@
 #include "literal/keyword_fsm.h"
 #include "literal/keyword_list.h"
 #include "literal/probe_filter.h"
+#include "literal/screen.h"
 #include "literal/teddy_filter.h"
 #include "simd/block_reader.h"
 
@@ -39,6 +41,7 @@ class KeywordSet {
     std::size_t cycles = 0;         // a rough count, which only grows
     std::size_t debt = 0;           // comparing in vain, beyond what the machine would have cost
     std::size_t machine_bytes = 0;  // how much text the machine takes before the filters get another turn
+    Screen::Luck luck{};
   };
 
   KeywordSet(KeywordList list, const Options& options);
@@ -65,7 +68,7 @@ class KeywordSet {
 
   void choose_filters(const Options& options);
   bool add_small_filter(std::span<const std::uint32_t> ids, const Options& options, bool forced);
-  std::uint64_t mark(std::string_view text, const simd::BlockReader& block, Marks& marks) const;
+  std::uint64_t mark(std::string_view text, const simd::BlockReader& block, Screen::Luck& luck, Marks& marks) const;
 
   // Returns where the machine has to go on from.
   template <typename Found>
@@ -74,7 +77,7 @@ class KeywordSet {
     std::size_t resume = 0;
     for (simd::BlockReader block(text); resume < text.size() && block.read(resume);) {
       std::size_t work = 0;
-      for (std::uint64_t summary = mark(text, block, marks); summary != 0; summary &= summary - 1) {
+      for (std::uint64_t summary = mark(text, block, effort.luck, marks); summary != 0; summary &= summary - 1) {
         const auto word = static_cast<std::size_t>(std::countr_zero(summary));
         std::uint64_t bits = marks[0][word];
         for (std::size_t i = 1; i < filters_.size(); ++i) bits |= marks[i][word];
@@ -136,6 +139,7 @@ class KeywordSet {
   const simd::Kernels& kernels_;
   bool word_starts_;
   std::vector<Filter> filters_;
+  std::optional<Screen> screen_;
   double cost_ = 0;
   std::size_t machine_price_ = 100'000;
   Lazy<KeywordFsm> machine_;

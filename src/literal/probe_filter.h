@@ -10,9 +10,11 @@
 
 namespace kleene::literal {
 
+simd::Probes rarest_probes(const KeywordList& list, std::uint32_t id);
+
 class ProbeFilter {
  public:
-  ProbeFilter(const KeywordList& list, std::uint32_t id);
+  ProbeFilter(const KeywordList& list, std::uint32_t id) : id_(id), probes_(rarest_probes(list, id)) {}
 
   [[nodiscard]] bool marks_starts() const { return true; }
   [[nodiscard]] double cost() const { return 0.05; }

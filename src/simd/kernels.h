@@ -90,6 +90,8 @@ struct Kernels {
   // Whether `first` is anywhere followed by `second`.
   bool (*has_pair)(const Byte* text, std::size_t size, Byte first, Byte second);
 
+  // Whether the probes hold anywhere, or `stray` is there, unless that is 0. It is quicker than marking.
+  bool (*screen)(const Probes& probes, Byte stray, const Byte* text, std::size_t words);
   std::uint64_t (*mark_probes)(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks);
   std::uint64_t (*mark_buckets)(const NibbleBuckets& buckets, const Byte* text, std::size_t words,
                                 std::uint64_t* marks);

@@ -34,11 +34,18 @@ bool plain_has_pair(const Byte* text, std::size_t size, Byte first, Byte second)
          text + size;
 }
 
+bool probes_hold(const Probes& probes, const Byte* at) {
+  const auto holds = [&](std::size_t i) { return (at[probes.offsets[i]] | probes.masks[i]) == probes.values[i]; };
+  return holds(0) && holds(1) && holds(2);
+}
+
+bool plain_screen(const Probes& probes, Byte stray, const Byte* text, std::size_t words) {
+  return std::any_of(text, text + 64 * words,
+                     [&](const Byte& at) { return probes_hold(probes, &at) || (stray != 0 && at == stray); });
+}
+
 std::uint64_t plain_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
-  return mark_where(text, words, marks, [&](const Byte* at) {
-    const auto holds = [&](std::size_t i) { return (at[probes.offsets[i]] | probes.masks[i]) == probes.values[i]; };
-    return holds(0) && holds(1) && holds(2);
-  });
+  return mark_where(text, words, marks, [&](const Byte* at) { return probes_hold(probes, at); });
 }
 
 std::uint64_t plain_mark_buckets(const NibbleBuckets& buckets, const Byte* text, std::size_t words,
@@ -96,8 +103,8 @@ std::size_t plain_run_shuffle(const ShuffleTable& table, const Byte* text, std::
 
 }  // namespace
 
-extern const Kernels portable_kernels{plain_count_byte,   plain_ascii_prefix, plain_has_pair,  plain_mark_probes,
-                                      plain_mark_buckets, plain_members,      plain_list_runs, plain_mark_sets,
-                                      run_marker_steps,   plain_run_shuffle};
+extern const Kernels portable_kernels{plain_count_byte,  plain_ascii_prefix, plain_has_pair,   plain_screen,
+                                      plain_mark_probes, plain_mark_buckets, plain_members,    plain_list_runs,
+                                      plain_mark_sets,   run_marker_steps,   plain_run_shuffle};
 
 }  // namespace kleene::simd

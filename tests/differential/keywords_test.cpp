@@ -120,5 +120,35 @@ TEST(Keywords, RandomSets) {
   }
 }
 
+TEST(Keywords, OneCaselessWordSoughtByItsCore) {
+  const Strings letters = words("s K a -");
+  const auto cases_of = [](char letter) {
+    return words(letter == 's' ? "s S ſ" : letter == 'K' ? "k K \u212A" : letter == 'a' ? "a A" : "-");
+  };
+  for (const std::uint32_t seed : seeds(60)) {
+    Random random(seed);
+    std::string keyword;
+    for (std::size_t left = 1 + random.below(6); left > 0; --left) keyword += random.pick(letters);
+    keyword.insert(random.below(keyword.size() + 1), "s");
+    keyword.insert(random.below(keyword.size() + 1), random.one_in(2) ? "aaaa" : "a-a-");
+    Query query;
+    query.rules = {keyword};
+    query.syntax = {.dialect = syntax::Dialect::fixed, .ignore_case = true};
+    query.engine.whole_words = random.one_in(3);
+    query.engine.whole_lines = random.one_in(6);
+    ASSERT_NE(engine::Pattern({keyword, query.syntax}).explain().find("compared around"), std::string::npos);
+    Strings texts(20);
+    for (std::string& text : texts) {
+      for (std::size_t left = 1 + random.below(8); left > 0; --left) {
+        const std::size_t from = random.one_in(3) ? random.below(keyword.size()) : 0;
+        const std::size_t length = random.one_in(3) ? 1 + random.below(keyword.size()) : keyword.size();
+        for (const char letter : keyword.substr(from, length)) text += random.pick(cases_of(letter));
+        text += random.pick(Strings{"", "", " ", "\n", "é", "\xC5", "\xAA"});
+      }
+    }
+    EXPECT_TRUE(agrees(query, some_setups(query.engine, seed), texts, KeywordOracle(query))) << "seed " << seed;
+  }
+}
+
 }  // namespace
 }  // namespace kleene::differential

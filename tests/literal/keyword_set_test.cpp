@@ -64,6 +64,23 @@ TEST(KeywordSet, FindsWhatFindDoes) {
   }
 }
 
+TEST(KeywordSet, ScreensOutNoKeywordThatCrossesIntoAQuietBlock) {
+  const std::string word = std::string(50, 'e') + "QZJX";  // Teddy's window is at its end
+  for (const std::vector<std::string>& words : {std::vector{word}, {"\u1C82", word, "\u1C80"}}) {
+    KeywordList list;
+    for (const std::string& each : words) list.add(each);
+    const KeywordSet keywords(list, {simd::default_isa()});
+    ASSERT_NE(keywords.describe().find("screen"), std::string::npos);
+    for (const std::string& each : words) {
+      for (std::size_t at = 4 * simd::block_bytes - 70; at < 4 * simd::block_bytes + 3; ++at) {
+        const std::string text = std::string(at, '.') + each + std::string(at % 3 * simd::block_bytes, '.');
+        KeywordSet::Effort effort;
+        ASSERT_EQ(scan_all(keywords, text, effort), find_each(words, text)) << at;
+      }
+    }
+  }
+}
+
 TEST(KeywordSet, BuildsALargeSetOnSeveralThreads) {
   KeywordList list;
   for (int number = 0; number < 30'000; ++number) list.add("host-" + std::to_string(number) + ".example");

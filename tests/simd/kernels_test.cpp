@@ -90,6 +90,22 @@ TEST_P(KernelTest, MarksProbes) {
   });
 }
 
+TEST_P(KernelTest, ScreensForALoneOccurrenceOrStray) {
+  const auto screen = kernels(GetParam()).screen;
+  const Probes probes{{0, 63, 2}, {0, 0x20, 0}, {'a', 'b', 'c'}};
+  for (std::size_t words = 1; words < 6; ++words) {
+    for (std::size_t at = 0; at <= 64 * words; ++at) {
+      std::vector<Byte> text(64 * words + overhang);
+      text[at] = 'a';
+      text[at + 63] = 'B';
+      EXPECT_FALSE(screen(probes, 0, text.data(), words) || screen(probes, 0xE1, text.data(), words));
+      EXPECT_EQ(screen(probes, 'a', text.data(), words), at < 64 * words);
+      text[at + 2] = 'c';
+      EXPECT_EQ(screen(probes, at % 2 == 0 ? 0 : 0xE1, text.data(), words), at < 64 * words);
+    }
+  }
+}
+
 TEST_P(KernelTest, MarksBuckets) {
   expect_agreement([&](const Kernels& tested) {
     NibbleBuckets buckets{3 + below(2), 1 + below(2)};

@@ -104,16 +104,41 @@ bool vector_has_pair(const Byte* text, std::size_t size, Byte first, Byte second
   return !hn::AllFalse(tag, hn::Eq(least, hn::Zero(tag)));
 }
 
-std::uint64_t vector_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
+// A function of a position that gives 0 in the lanes where the probes hold.
+HWY_INLINE auto probes_difference(const Probes& probes) {
   const auto probe = [&](std::size_t i) {
     return [offset = probes.offsets[i], mask = hn::Set(tag, probes.masks[i]), value = hn::Set(tag, probes.values[i])](
                const Byte* at) { return hn::Xor(hn::Or(hn::LoadU(tag, at + offset), mask), value); };
   };
-  const auto first = probe(0);
-  const auto second = probe(1);
-  const auto third = probe(2);
-  return mark_where(text, words, marks,
-                    [&](const Byte* at) { return hn::Eq(hn::Or3(first(at), second(at), third(at)), hn::Zero(tag)); });
+  return [first = probe(0), second = probe(1), third = probe(2)](const Byte* at) {
+    return hn::Or3(first(at), second(at), third(at));
+  };
+}
+
+template <typename Difference>
+HWY_INLINE bool is_ever_zero(const Byte* text, std::size_t words, Difference difference) {
+  Vector least = hn::Set(tag, 0xFF);
+#pragma GCC unroll 2
+  for (const Byte* word = text; word < text + 64 * words; word += 64) {
+    Vector in_word = difference(word);
+#pragma GCC unroll 4
+    for (std::size_t i = lanes; i < 64; i += lanes) in_word = hn::Min(in_word, difference(word + i));
+    least = hn::Min(least, in_word);
+  }
+  return !hn::AllFalse(tag, hn::Eq(least, hn::Zero(tag)));
+}
+
+bool vector_screen(const Probes& probes, Byte stray, const Byte* text, std::size_t words) {
+  const auto difference = probes_difference(probes);
+  if (stray == 0) return is_ever_zero(text, words, difference);
+  const Vector strays = hn::Set(tag, stray);
+  return is_ever_zero(text, words,
+                      [&](const Byte* at) { return hn::Min(difference(at), hn::Xor(hn::LoadU(tag, at), strays)); });
+}
+
+std::uint64_t vector_mark_probes(const Probes& probes, const Byte* text, std::size_t words, std::uint64_t* marks) {
+  const auto difference = probes_difference(probes);
+  return mark_where(text, words, marks, [&](const Byte* at) { return hn::Eq(difference(at), hn::Zero(tag)); });
 }
 
 std::uint64_t vector_mark_buckets(const NibbleBuckets& buckets, const Byte* text, std::size_t words,
@@ -230,9 +255,9 @@ std::size_t vector_run_shuffle(const ShuffleTable& table, const Byte* text, std:
 
 }  // namespace
 
-extern const Kernels KLEENE_KERNELS{vector_count_byte,   vector_ascii_prefix, vector_has_pair,  vector_mark_probes,
-                                    vector_mark_buckets, vector_members,      vector_list_runs, vector_mark_sets,
-                                    run_marker_steps,    vector_run_shuffle};
+extern const Kernels KLEENE_KERNELS{vector_count_byte,  vector_ascii_prefix, vector_has_pair,   vector_screen,
+                                    vector_mark_probes, vector_mark_buckets, vector_members,    vector_list_runs,
+                                    vector_mark_sets,   run_marker_steps,    vector_run_shuffle};
 
 }  // namespace kleene::simd
 HWY_AFTER_NAMESPACE();
