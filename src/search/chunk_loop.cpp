@@ -1,7 +1,6 @@
 #include "search/chunk_loop.h"
 
 #include <algorithm>
-#include <chrono>
 
 #include "search/lines.h"
 
@@ -136,10 +135,8 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
     Slot& slot = claim();
     if (can_load()) crew_.recruit(lock);
     attempt(lock, slot, [&] {
-      const auto start = std::chrono::steady_clock::now();
       read(slot);
       scan(slot, worker);
-      job_.source.note_cost(slot.piece, std::chrono::steady_clock::now() - start);
     });
     slot.state = Slot::State::scanned;
     return;

@@ -1,7 +1,6 @@
 // Cuts an input into chunks of whole lines.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -47,8 +46,6 @@ class ChunkSource {
 
   // Just after a load: whether bytes come faster than they are taken.
   [[nodiscard]] virtual bool is_behind() const { return true; }
-  // How long a chunk took to load and scan.
-  virtual void note_cost(const Piece& /*piece*/, std::chrono::nanoseconds /*cost*/) {}
   // Throws Error if the loaded bytes have since been lost.
   virtual void verify() const {}
   // From any thread: ends a load that is waiting for input.

@@ -1,6 +1,7 @@
 #include "search/file_chunks.h"
 
 #include <algorithm>
+#include <chrono>
 
 #include "io/file.h"
 #include "kleene/error.h"
@@ -10,6 +11,19 @@ namespace {
 
 // Read past a block's end at once, in the hope that its last line ends there.
 constexpr std::size_t usual_overhang = 1024;
+
+// In chunks.
+constexpr std::uint64_t map_timing_period = 8;
+constexpr std::uint64_t map_trial_period = 256;
+constexpr std::uint64_t timed_reads = 17;  // so that no timed map starts a huge page
+
+using Clock = std::chrono::steady_clock;
+
+// Under a hypervisor, a page that is already mapped may still fault.
+void touch_pages(std::string_view bytes) {
+  const volatile char* const data = bytes.data();
+  for (std::size_t at = 0; at < bytes.size(); at += 4096) static_cast<void>(data[at] + 0);
+}
 
 [[noreturn]] void throw_shrunk() { throw Error(Error::Kind::io, "the file shrank while it was being searched"); }
 
@@ -35,14 +49,45 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
   }
 }
 
+// The first chunks are read and timed. Then, now and again, two are mapped and the second is timed, as the first may
+// have to make a page table. The rest go the cheaper way.
 bool FileChunks::is_mapped(std::uint64_t index) const {
   if (!on_trial_) return mapped_ != nullptr;
-  // The trial comes once the automata are built and the buffers warm. Reading, the safer way, always keeps a chance.
-  constexpr std::uint64_t period = 32;
-  if (index <= period || index % period == 0) return false;
-  if (index <= period + 2) return true;
-  // The margin stands for the cost of unmapping.
-  return map_cost_.load(std::memory_order_relaxed) / 4 < read_cost_.load(std::memory_order_relaxed) / 5;
+  if (index < timed_reads) return false;
+  // A map must win by far: it leaves fetching the bytes to the scan, and has to be undone.
+  return (index - timed_reads) % map_trial_period < 2 ||
+         map_cost_.load(std::memory_order_relaxed) < read_cost_.load(std::memory_order_relaxed) / 3;
+}
+
+std::string_view FileChunks::fetch_block(std::uint64_t index, Piece& piece, std::uint64_t begin, std::uint64_t end,
+                                         FunctionRef<void()> wait_until_alone) {
+  piece.is_mapped = is_mapped(index);
+  const bool is_timed =
+      on_trial_ && (piece.is_mapped ? (index - timed_reads) % map_timing_period == 1 : index < timed_reads);
+  const auto start = is_timed ? Clock::now() : Clock::time_point();
+  if (piece.is_mapped) mapped_->prefault(begin, end - begin);
+  const std::string_view bytes = fetch(piece, begin, end, 0, wait_until_alone);
+  if (!is_timed) return bytes;
+
+  if (piece.is_mapped) touch_pages(bytes);
+  const std::int64_t cost = std::chrono::nanoseconds(Clock::now() - start).count();
+  if (piece.is_mapped) {
+    // It at most doubles, since one slow chunk may just have been interrupted.
+    map_cost_.store(2 * std::min(cost / 2, map_cost_.load(std::memory_order_relaxed)), std::memory_order_relaxed);
+  } else {
+    read_cost_.store(std::min(cost, read_cost_.load(std::memory_order_relaxed)), std::memory_order_relaxed);
+  }
+  return bytes;
+}
+
+// Pages well behind are dropped in bulk, which keeps the page tables small and spares a long, serial unmapping. It
+// reaches back to the last trial, as no chunk may have been mapped since.
+void FileChunks::evict_behind(std::uint64_t index) const {
+  constexpr std::uint64_t stretch = 64;
+  if (index % stretch != timed_reads || index < 3 * stretch) return;
+  const std::uint64_t end = index - 2 * stretch;
+  const std::uint64_t count = std::min(end, map_trial_period);
+  mapped_->evict(begin_ + (end - count) * cutting_.chunk_size, count * cutting_.chunk_size);
 }
 
 bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) {
@@ -51,15 +96,8 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
   const bool more = index + 1 < count_;
   const std::uint64_t begin = index == 0 ? begin_ : begin_ + index * cutting_.chunk_size - skew_;
   const std::uint64_t end = more ? begin_ + (index + 1) * cutting_.chunk_size - skew_ : end_;
-  piece.is_mapped = is_mapped(index);
-  if (piece.is_mapped) {
-    mapped_->prefault(begin, end - begin);
-    // Pages well behind are dropped in bulk, which keeps the page tables small and spares a long, serial unmapping.
-    constexpr std::uint64_t stretch = 64;
-    if (index % stretch == 1 && index > 3 * stretch)
-      mapped_->evict(begin - 3 * stretch * cutting_.chunk_size, stretch * cutting_.chunk_size);
-  }
-  std::string_view bytes = fetch(piece, begin, end + usual_overhang, 0, wait_until_alone);
+  std::string_view bytes = fetch_block(index, piece, begin, end + usual_overhang, wait_until_alone);
+  if (piece.is_mapped) evict_behind(index);
 
   const bool starts_line = index == 0 && extent_.range.begin <= extent_.first;
   const std::size_t start = starts_line ? 0 : cutting_.first_cut(bytes.substr(0, end - begin));
@@ -102,12 +140,6 @@ std::string_view FileChunks::fetch(Piece& piece, std::uint64_t begin, std::uint6
   char* const text = piece.buffer.data() + lead;
   if (io::read_at(descriptor_, {text + loaded, size - loaded}, begin + loaded) < size - loaded) throw_shrunk();
   return {text, size};
-}
-
-void FileChunks::note_cost(const Piece& piece, std::chrono::nanoseconds cost) {
-  if (!on_trial_ || piece.text.size() < cutting_.chunk_size / 2) return;
-  std::atomic<std::int64_t>& least = piece.is_mapped ? map_cost_ : read_cost_;
-  if (cost.count() < least.load(std::memory_order_relaxed)) least.store(cost.count(), std::memory_order_relaxed);
 }
 
 void FileChunks::verify() const {

@@ -25,11 +25,14 @@ class FileChunks final : public ChunkSource {
 
   [[nodiscard]] std::optional<std::uint64_t> count() const override { return count_; }
   bool load(std::uint64_t index, Piece& piece, FunctionRef<void()> wait_until_alone) override;
-  void note_cost(const Piece& piece, std::chrono::nanoseconds cost) override;
   void verify() const override;
 
  private:
   [[nodiscard]] bool is_mapped(std::uint64_t index) const;
+  // Chooses the way, and fetches a chunk's block.
+  std::string_view fetch_block(std::uint64_t index, Piece& piece, std::uint64_t begin, std::uint64_t end,
+                               FunctionRef<void()> wait_until_alone);
+  void evict_behind(std::uint64_t index) const;
   // The bytes from `begin` to `end`, of which the piece already has the first `loaded`.
   std::string_view fetch(Piece& piece, std::uint64_t begin, std::uint64_t end, std::size_t loaded,
                          FunctionRef<void()> wait_until_alone) const;
@@ -45,8 +48,8 @@ class FileChunks final : public ChunkSource {
   std::size_t skew_;
 
   std::unique_ptr<io::MappedFile> mapped_;
-  // Which is faster differs tenfold from host to host, so the chunks of a large file are timed each way. These are the
-  // least times so far, in nanoseconds: a chunk may be slow for many reasons, but not fast.
+  // The cost of mapping differs tenfold with the host, and with the size of the pages that cache this part of the file.
+  // So a large file is timed each way. In nanoseconds: the quickest read, and the latest mapping.
   std::atomic<std::int64_t> read_cost_{INT64_MAX};
   std::atomic<std::int64_t> map_cost_{INT64_MAX};
   bool on_trial_ = false;

@@ -75,6 +75,20 @@ TEST(Pipeline, AFileThatShrinksIsReportedAndTheNextIsSearched) {
   }
 }
 
+TEST(Pipeline, AFileThatIsPartlyReadAndPartlyMappedLosesNoLine) {
+  io::guard_mapped_files();
+  Scratch scratch;
+  std::string text;
+  std::string expected = "[a]\n";
+  for (int number = 1; number <= 20'000; ++number) {
+    const std::string line = repeated("k", number % 1000 == 0 ? 3000 : 1 + number % 7) + "\n";
+    expected += std::to_string(number) + ":" + std::to_string(text.size()) + ":" + line;
+    text += line;
+  }
+  const std::string path = scratch.write("a", text);
+  for (const unsigned threads : {1, 4}) EXPECT_TRUE(trace("k", over(path, threads, 150)) == expected + "a=20000\n");
+}
+
 TEST(Pipeline, ALivePipeGivesEachLineAndIsLeftWhileStillOpen) {
   const io::Pipe pipe = io::make_pipe();
   Options options = over("/proc/self/fd/" + std::to_string(pipe.read_end.get()), 4);
