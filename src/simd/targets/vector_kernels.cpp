@@ -31,8 +31,28 @@ HWY_INLINE std::uint64_t word_where(const Byte* text, Test test) {
   return word;
 }
 
+HWY_INLINE std::uint64_t summarize_block(const std::uint64_t* marks) {
+  constexpr hn::ScalableTag<std::uint64_t> wide;
+  std::uint64_t empty = 0;
+#pragma GCC unroll 16
+  for (std::size_t word = 0; word < block_words; word += lanes / 8) {
+    Byte bits[8];
+    hn::StoreMaskBits(wide, hn::Eq(hn::LoadU(wide, marks + word), hn::Zero(wide)), bits);
+    empty |= std::uint64_t{bits[0]} << word;
+  }
+  return ~empty;
+}
+
 template <typename Test>
 HWY_INLINE std::uint64_t mark_where(const Byte* text, std::size_t words, std::uint64_t* marks, Test test) {
+  // Narrow vectors' bits are joined into words more cheaply by storing them.
+  if (lanes < 64 && words == block_words) {
+#pragma GCC unroll 4
+    for (std::size_t at = 0; at < block_bytes; at += lanes) {
+      hn::StoreMaskBits(tag, test(text + at), reinterpret_cast<Byte*>(marks) + at / 8);
+    }
+    return summarize_block(marks);
+  }
   std::uint64_t summary = 0;
   for (std::size_t word = 0; word < words; ++word) {
     const std::uint64_t found = word_where(text + 64 * word, test);
@@ -69,6 +89,15 @@ std::size_t vector_count_byte(const Byte* text, std::size_t size, Byte byte) {
     return count;
   }
   std::size_t at = 0;
+  // With narrow vectors, a long text is counted more cheaply in the lanes, which hold up to 255.
+  for (constexpr std::size_t stretch = 64 * lanes; lanes < 64 && at + stretch < size; at += stretch) {
+    Vector counts = hn::Zero(tag);
+#pragma GCC unroll 8
+    for (const Byte* next = text + at; next < text + at + stretch; next += lanes) {
+      counts = hn::Sub(counts, hn::VecFromMask(tag, hn::Eq(hn::LoadU(tag, next), wanted)));
+    }
+    count += hn::GetLane(hn::SumOfLanes(hn::ScalableTag<std::uint64_t>(), hn::SumsOf8(counts)));
+  }
 #pragma GCC unroll 4
   for (; at + 64 < size; at += 64) count += hwy::PopCount(in_word(text + at));
   return count + hwy::PopCount(in_word(text + size - 64) >> (at + 64 - size));
