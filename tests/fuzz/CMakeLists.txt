@@ -10,8 +10,9 @@ list(FILTER mail_sources EXCLUDE REGEX "/(delivery|mail_reader)\\.cpp$")
 add_library(fuzzed_mail OBJECT ${mail_sources})
 target_include_directories(fuzzed_mail PRIVATE ${PROJECT_BINARY_DIR}/src/mail/generated)
 
-set(readers io/file io/output_buffer io/peek_stream io/text_file io/transcode walk/glob walk/rule_set
-            search/log_entry search/shard_events search/shard_file search/summary cli/messages cli/kleene/jflap cli/kleene/json)
+set(readers io/buffer io/file io/output_buffer io/peek_stream io/text_file io/transcode walk/glob walk/rule_set
+            search/log_entry search/shard_events search/shard_file search/summary
+            cli/messages cli/kleene/jflap cli/kleene/json)
 list(TRANSFORM readers REPLACE ".+" "${src}/\\0.cpp")
 add_library(fuzzed_readers OBJECT ${readers})
 
