@@ -1,6 +1,7 @@
 #include "base/safe_text.h"
 
-#include <cstddef>
+#include <cstdint>
+#include <cstring>
 
 #include "base/utf8.h"
 
@@ -45,11 +46,30 @@ std::string terminal_safe(std::string_view text) {
   return safe;
 }
 
+// Eight bytes are tested at once. Together the terms set a high bit exactly if some byte is not plain.
+std::size_t plain_json_prefix(std::string_view text) {
+  constexpr std::uint64_t ones = 0x0101010101010101;
+  std::size_t at = 0;
+  for (std::uint64_t word = 0; at + sizeof word <= text.size(); at += sizeof word) {
+    std::memcpy(&word, text.data() + at, sizeof word);
+    const std::uint64_t past_tilde = word | (word + ones);
+    const std::uint64_t control = word - ' ' * ones;
+    const std::uint64_t quote = (word ^ '"' * ones) - ones;
+    const std::uint64_t backslash = (word ^ '\\' * ones) - ones;
+    if (((past_tilde | control | quote | backslash) & 0x80 * ones) != 0) break;
+  }
+  const auto is_plain = [](unsigned char byte) { return byte >= ' ' && byte <= '~' && byte != '"' && byte != '\\'; };
+  while (at < text.size() && is_plain(static_cast<unsigned char>(text[at]))) ++at;
+  return at;
+}
+
 void append_json_string(std::string& out, std::string_view text) {
   constexpr std::string_view named = "\"\\\b\f\n\r\t";
   out.push_back('"');
   std::size_t unwritten = 0;
   for (std::size_t at = 0; at < text.size();) {
+    if (static_cast<unsigned char>(text[at]) < 0x80) at += plain_json_prefix(text.substr(at));
+    if (at == text.size()) break;
     const utf8::Decoded next = utf8::decode(text, at);
     if (next.value == '\t' || acts_on_terminal(next.value) || next.value == '"' || next.value == '\\' ||
         next.value == utf8::invalid) {

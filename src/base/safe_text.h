@@ -1,6 +1,7 @@
 // Keeps a user's text from acting on a terminal or breaking out of JSON.
 #pragma once
 
+#include <cstddef>
 #include <string>
 #include <string_view>
 
@@ -13,5 +14,7 @@ std::string terminal_safe(std::string_view text);
 
 // Appends a JSON string with its quotes. A byte that is not UTF-8 becomes U+FFFD.
 void append_json_string(std::string& out, std::string_view text);
+// How many bytes the text starts with that are ASCII, and stand in a JSON string as they are.
+std::size_t plain_json_prefix(std::string_view text);
 
 }  // namespace kleene

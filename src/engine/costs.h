@@ -39,6 +39,10 @@ inline constexpr std::size_t short_text_bytes = 64;
 inline constexpr std::size_t long_text_bytes = 4096;
 // Estimate (one-line-regex): in a run so long, trying the positions near each candidate costs less than reading it all.
 inline constexpr std::size_t long_run_bytes = 1024;
+// Estimate: a tagged DFA tries so many starts in the time that starting a prefilter takes.
+inline constexpr std::size_t least_guided_bytes = 16;
+// Estimate: look-around follows literals that are up to so many times as common as those that select its lines.
+inline constexpr double guide_to_filter_frequency = 4;
 // The most members of a class that still gives literals.
 inline constexpr std::size_t few_characters = 24;
 

@@ -15,10 +15,26 @@ bool GroupSearch::report(std::string_view text, Span stretch, Found found) {
   text_ = text.data();
   finder_.begin(text, stretch.end);
   const auto next = [&](std::size_t from) { return finder_.next(from); };
-  return report_matches(program_, text, stretch, next, [&](Span match) {
-    const ScopedValue<std::optional<Span>> in_hand(reported_, match);
-    ++recent_matches_;
-    return found(match);
+  return report_matches(program_, text, stretch, next, [&](Span match) { return report_one(match, found); });
+}
+
+bool GroupSearch::report_one(Span match, Found found) {
+  const ScopedValue<std::optional<Span>> in_hand(reported_, match);
+  ++recent_matches_;
+  return found(match);
+}
+
+void GroupSearch::report_guided(std::string_view text, LiteralGuide& guide, Found found) {
+  text_ = text.data();
+  finder_.begin(text, text.size());
+  guide.visit_starts(text, 0, [&](std::size_t from, std::size_t last) {
+    while (from <= last) {
+      const std::optional<Span> match = finder_.next_starting_by(from, last);
+      if (!match) return finder_.untried();
+      if (!report_one(*match, found)) return stop;
+      from = match->end;
+    }
+    return from;
   });
 }
 

@@ -9,6 +9,7 @@
 #include <span>
 #include <string_view>
 
+#include "engine/literal_guide.h"
 #include "engine/program.h"
 #include "scan/group_finder.h"
 
@@ -26,6 +27,8 @@ class GroupSearch {
   bool report(std::string_view text, Span stretch, Found found);
   // Reports all the text's matches.
   void report_all(std::string_view text, Found found);
+  // The same, trying only the starts that the guide gives. The pattern matches no empty string.
+  void report_guided(std::string_view text, LiteralGuide& guide, Found found);
 
   // True if matches have lately been so close together that seeking candidates first would only add a pass.
   [[nodiscard]] bool has_dense_matches() const;
@@ -36,6 +39,8 @@ class GroupSearch {
   [[nodiscard]] std::size_t cycles() const;
 
  private:
+  bool report_one(Span match, Found found);
+
   const Program& program_;
   const scan::CapturingPattern& pattern_;
   scan::GroupFinder finder_;

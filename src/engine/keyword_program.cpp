@@ -184,12 +184,12 @@ Rule KeywordProgram::rule_of(std::size_t index) const {
   return alone;
 }
 
-std::optional<syntax::Node> KeywordProgram::pattern_for_cuts() const {
+std::optional<CutPattern> KeywordProgram::pattern_for_cuts() const {
   std::vector<syntax::Node> choices;
   if (rule_count() <= cost::max_keywords_for_exact_cuts) {
     for (std::size_t index = 0; index < rule_count(); ++index)
       choices.push_back(parse_rule(rule_of(index), options()).root);
-    return syntax::alternation(std::move(choices));
+    return CutPattern{syntax::alternation(std::move(choices))};
   }
   // A long list is taken for any run of its bytes, and so is cut only beside other bytes.
   if (options().whole_lines) return std::nullopt;
@@ -205,7 +205,8 @@ std::optional<syntax::Node> KeywordProgram::pattern_for_cuts() const {
   }
   syntax::Node any_byte = syntax::bytes(CharSet(std::move(ranges)));
   any_byte.explicit_cr = true;
-  return syntax::repeat(std::move(any_byte), 1, syntax::unbounded);
+  // Under -w a keyword looks at the byte after it, which the run of bytes takes in if it is part of a word.
+  return CutPattern{syntax::repeat(std::move(any_byte), 1, syntax::unbounded), true};
 }
 
 std::shared_ptr<const Program> KeywordProgram::rule(std::size_t index) const {

@@ -21,7 +21,7 @@ class KeywordProgram : public Program {
   [[nodiscard]] std::string explain() const override;
   [[nodiscard]] std::size_t rule_count() const override { return keywords_.list().size(); }
   [[nodiscard]] std::shared_ptr<const Program> rule(std::size_t index) const override;
-  [[nodiscard]] std::optional<syntax::Node> pattern_for_cuts() const override;
+  [[nodiscard]] std::optional<CutPattern> pattern_for_cuts() const override;
 
  private:
   class Finder;

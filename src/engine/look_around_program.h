@@ -21,7 +21,7 @@ class LookAroundProgram : public RuleProgram {
 
   [[nodiscard]] std::unique_ptr<RuleSearcher> rule_searcher() const override;
   [[nodiscard]] std::string explain() const override;
-  [[nodiscard]] std::optional<syntax::Node> pattern_for_cuts() const override;
+  [[nodiscard]] std::optional<CutPattern> pattern_for_cuts() const override;
 
  private:
   class Finder;
@@ -32,9 +32,12 @@ class LookAroundProgram : public RuleProgram {
 
   [[nodiscard]] const Filter& filter() const;
   [[nodiscard]] const scan::CapturingPattern& pattern() const;
+  // A regular program with literals, that has a match wherever a true one starts. Null if none is worth following.
+  [[nodiscard]] const RegexProgram* guide() const;
 
   syntax::Node root_;
   Lazy<Filter> filter_;
+  Lazy<std::unique_ptr<const RegexProgram>> guide_;
   Lazy<scan::CapturingPattern> pattern_;
 };
 

@@ -93,6 +93,14 @@ struct RuleFacts {
   std::vector<std::string> warnings{};
 };
 
+// A regular pattern whose safe cuts (see SafeCuts) are safe for some program too.
+struct CutPattern {
+  syntax::Node root;
+  bool is_superset = false;  // it has matches that the program has not, so its preferences count for nothing
+  // A match of the program may depend on text beyond the end of a match of this.
+  bool sees_past_match_ends = false;
+};
+
 class Program : public std::enable_shared_from_this<Program> {
  public:
   Program(const Options& options, RuleFacts facts) : facts_(std::move(facts)), options_(options) {}
@@ -107,8 +115,8 @@ class Program : public std::enable_shared_from_this<Program> {
   [[nodiscard]] virtual std::string explain() const = 0;
   [[nodiscard]] virtual std::size_t rule_count() const { return 1; }
   [[nodiscard]] virtual std::shared_ptr<const Program> rule(std::size_t /*index*/) const { return shared_from_this(); }
-  // A regular pattern whose safe cuts (see SafeCuts) are safe for this program too; nothing if none is known.
-  [[nodiscard]] virtual std::optional<syntax::Node> pattern_for_cuts() const { return std::nullopt; }
+  // Nothing if none is known.
+  [[nodiscard]] virtual std::optional<CutPattern> pattern_for_cuts() const { return std::nullopt; }
 
  protected:
   RuleFacts facts_;

@@ -21,7 +21,7 @@ class RegexProgram : public RuleProgram {
 
   [[nodiscard]] std::unique_ptr<RuleSearcher> rule_searcher() const override;
   [[nodiscard]] std::string explain() const override;
-  [[nodiscard]] std::optional<syntax::Node> pattern_for_cuts() const override { return automata_.pattern(); }
+  [[nodiscard]] std::optional<CutPattern> pattern_for_cuts() const override { return CutPattern{automata_.pattern()}; }
 
   [[nodiscard]] const scan::RegexAutomata& automata() const { return automata_; }
   [[nodiscard]] const RegexStartPlan& start_plan() const;

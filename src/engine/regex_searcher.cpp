@@ -17,6 +17,7 @@
 #include "engine/cost_tracker.h"
 #include "engine/costs.h"
 #include "engine/group_search.h"
+#include "engine/literal_guide.h"
 #include "engine/match_sequence.h"
 #include "engine/regex_program.h"
 #include "scan/bounds_finder.h"
@@ -81,16 +82,11 @@ class RegexSearcher final : public RuleSearcher {
 
   std::optional<Span> next_match(std::size_t from) override {
     if (!guided_subject_) return bounds().next(from);
-    const std::string_view text = *guided_subject_;
-    if (from >= text.size()) return std::nullopt;
-    const scan::MatchReach& reach = program_.reach(RegexPlan::Method::prefilter);
+    if (!guide_) guide_ = std::make_unique<LiteralGuide>(program_);
     std::optional<Span> match;
-    std::size_t untried = from;
-    program_.plan().prefilter->scan(text.substr(from), effort_, [&](std::uint32_t, Span hit) {
-      const std::size_t at = from + hit.begin;
-      if (at >= untried) match = bounds_->next_starting_by(reach.earliest_start(text, at, untried), at);
-      untried = std::max(untried, at + 1);
-      return match ? stop : untried - from;
+    guide_->visit_starts(*guided_subject_, from, [&](std::size_t first, std::size_t last) {
+      match = bounds_->next_starting_by(first, last);
+      return match ? stop : last + 1;
     });
     return match;
   }
@@ -101,6 +97,7 @@ class RegexSearcher final : public RuleSearcher {
     if (lanes_) total += lanes_->cycles();
     if (bounds_) total += bounds_->cycles();
     if (groups_) total += groups_->cycles();
+    if (guide_) total += guide_->cycles();
     return total;
   }
 
@@ -124,7 +121,7 @@ class RegexSearcher final : public RuleSearcher {
   [[nodiscard]] bool finds_groups_too() const { return groups_ && !program_.facts().longest; }
   // A run in which only the positions near the candidates are tried.
   struct GuidedRun {
-    std::size_t end;
+    Span run;
     std::size_t untried;  // the first position that is yet to be tried, and that no match has covered
   };
 
@@ -144,6 +141,18 @@ class RegexSearcher final : public RuleSearcher {
     }
     run.untried = from;
     return from;
+  }
+
+  // The same for selecting. If the tries cannot say, the whole run goes to `check`.
+  template <typename Check>
+  std::size_t select_near(std::string_view text, std::size_t candidate, const scan::MatchReach& reach,
+                          GuidedRun& guided, Visit select, Check& check) {
+    cycles_ += cost::bounds_start;
+    const std::size_t from = reach.earliest_start(text, candidate, guided.untried);
+    const std::optional<bool> has_match = bounds_->has_match_starting_by(from, candidate);
+    if (!has_match) return check(guided.run);
+    guided.untried = *has_match ? select({candidate, candidate}) : candidate + 1;
+    return guided.untried;
   }
 
   [[nodiscard]] bool is_one_short_subject(std::string_view text) const {
@@ -181,7 +190,7 @@ class RegexSearcher final : public RuleSearcher {
     std::optional<GuidedRun> guided;
     const auto check_around = [&](std::size_t at) {
       if (at < resume) return resume;
-      if (!guided || at > guided->end) {
+      if (!guided || at > guided->run.end) {
         const Span run = start.match_bytes.run_around(text, at);
         assert(run.begin >= resume);
         if (run.size() < least_guided) {
@@ -190,9 +199,11 @@ class RegexSearcher final : public RuleSearcher {
           return resume;
         }
         bounds().begin(text, run);
-        guided = {run.end, run.begin};
+        guided = {run, run.begin};
       }
-      resume = search_near(text, at, program_.reach(method), *guided, on_match);
+      const scan::MatchReach& reach = program_.reach(method);
+      resume = select ? select_near(text, at, reach, *guided, *select, check)
+                      : search_near(text, at, reach, *guided, on_match);
       return resume;
     };
     const auto on_mark = [&](std::size_t at, bool certain) {
@@ -308,6 +319,7 @@ class RegexSearcher final : public RuleSearcher {
   std::unique_ptr<scan::BoundsFinder> bounds_;
   std::unique_ptr<GroupSearch> groups_;  // once a caller has asked for some
   std::unique_ptr<scan::ClassRunScanner> class_runs_;
+  std::unique_ptr<LiteralGuide> guide_;
   std::optional<std::string_view> guided_subject_;  // the text up to its end, if next_match follows the literals
   std::vector<Span> waiting_lines_;
   std::size_t bytes_selected_from_ = 0;

@@ -158,9 +158,18 @@ const RegexProgram& RuleSetProgram::united_without_literals() const {
   return united_without_literals_.get([&] { return unite(true); });
 }
 
-std::optional<syntax::Node> RuleSetProgram::pattern_for_cuts() const {
-  if (!irregular_.empty() || !can_unite()) return std::nullopt;
-  return united().pattern_for_cuts();
+std::optional<CutPattern> RuleSetProgram::pattern_for_cuts() const {
+  if (!can_unite()) return std::nullopt;
+  if (irregular_.empty()) return united().pattern_for_cuts();
+  std::vector<syntax::Node> choices{united().automata().pattern()};
+  bool sees_past_match_ends = false;
+  for (const std::uint32_t rule : irregular_) {
+    std::optional<CutPattern> each = program_of(rule)->pattern_for_cuts();
+    if (!each) return std::nullopt;
+    choices.push_back(std::move(each->root));
+    sees_past_match_ends = sees_past_match_ends || each->sees_past_match_ends;
+  }
+  return CutPattern{syntax::alternation(std::move(choices)), true, sees_past_match_ends};
 }
 
 RuleSetPlan RuleSetProgram::plan() const {

@@ -38,7 +38,7 @@ class RuleSetProgram : public Program {
   [[nodiscard]] std::string explain() const override;
   [[nodiscard]] std::size_t rule_count() const override { return members_.size(); }
   [[nodiscard]] std::shared_ptr<const Program> rule(std::size_t index) const override { return program_of(index); }
-  [[nodiscard]] std::optional<syntax::Node> pattern_for_cuts() const override;
+  [[nodiscard]] std::optional<CutPattern> pattern_for_cuts() const override;
 
   [[nodiscard]] const Member& member(std::size_t index) const { return members_[index]; }
   [[nodiscard]] const std::shared_ptr<const RuleProgram>& program_of(std::size_t index) const;

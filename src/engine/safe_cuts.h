@@ -14,8 +14,12 @@ namespace kleene::engine {
 // Shared by threads. It does no work until it is asked.
 class SafeCuts {
  public:
+  // Whether a cut may lie at the very end of a match. If the match takes a line's terminator, some outputs tie the next
+  // line to it.
+  enum class MatchEnds : bool { avoided, allowed };
+
   // The program must outlive this.
-  explicit SafeCuts(const Program& program);
+  explicit SafeCuts(const Program& program, MatchEnds match_ends = MatchEnds::avoided);
   SafeCuts(const SafeCuts&) = delete;
   SafeCuts& operator=(const SafeCuts&) = delete;
   ~SafeCuts();
@@ -30,6 +34,7 @@ class SafeCuts {
   [[nodiscard]] Finders* finders() const;
 
   const Program& program_;
+  MatchEnds match_ends_;
   Lazy<std::unique_ptr<Finders>> finders_;  // null if the pattern does not suit
 };
 

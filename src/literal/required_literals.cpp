@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <utility>
 
+#include "base/scoped_value.h"
 #include "base/utf8.h"
 #include "literal/byte_frequency.h"
 
@@ -19,6 +20,9 @@ constexpr std::size_t max_product = 40;
 constexpr std::size_t max_class_literals = 10;
 constexpr std::size_t max_class_members = 24;
 constexpr std::size_t max_literal_length = 64;
+// Each sequence copies and weighs the sets of all those within it, so of deeper ones nothing is said. Alternations do
+// not count, since a branch must give the same literals when it is analysed alone.
+constexpr unsigned max_nested_sequences = 32;
 constexpr unsigned char case_bits = 0x21;
 
 // Case variants that are seldom met and differ in length from the usual ones: the long s, the Kelvin sign and so on.
@@ -128,7 +132,10 @@ class LiteralAnalysis {
  public:
   explicit LiteralAnalysis(const LineRules& lines) : lines_(lines) {}
 
-  NodeLiterals of(const Node& node) const {
+  NodeLiterals of(const Node& node) {
+    const bool is_sequence = node.kind == Node::Kind::concat || node.kind == Node::Kind::repeat;
+    const ScopedValue<unsigned> nesting(depth_, depth_ + (is_sequence ? 1 : 0));
+    if (depth_ > max_nested_sequences) return {};
     switch (node.kind) {
       case Node::Kind::empty:
       case Node::Kind::assertion: return exactly({});
@@ -232,7 +239,7 @@ class LiteralAnalysis {
     return known;
   }
 
-  [[nodiscard]] NodeLiterals of_alternation(const Node& node) const {
+  [[nodiscard]] NodeLiterals of_alternation(const Node& node) {
     std::vector<NodeLiterals> choices;
     choices.reserve(node.children.size());
     for (const Node& child : node.children) choices.push_back(of(child));
@@ -254,7 +261,7 @@ class LiteralAnalysis {
     return known;
   }
 
-  [[nodiscard]] NodeLiterals of_repeat(const Node& node) const {
+  [[nodiscard]] NodeLiterals of_repeat(const Node& node) {
     if (node.min == 0 && node.max != 1) return {};
     NodeLiterals body = of(node.children.front());
     if (node.min == 0) {
@@ -273,6 +280,7 @@ class LiteralAnalysis {
   }
 
   const LineRules& lines_;
+  unsigned depth_ = 0;  // how many sequences are being analysed
 };
 
 // Whether an exact analysis of the node loses nothing. It drops assertions, a mask over several bytes covers more than

@@ -62,9 +62,13 @@ void append_colored_for_terminal(std::string_view text, io::OutputBuffer& out) {
 }
 
 void append_json_string(std::string_view text, io::OutputBuffer& out) {
-  std::string quoted;
-  quoted.reserve(std::min<std::size_t>(text.size(), 1024) + 14);
   out.append('"');
+  const std::size_t plain = plain_json_prefix(text);
+  out.append(text.substr(0, plain));
+  text.remove_prefix(plain);
+  if (text == "\n") return out.append(R"(\n")");
+  std::string quoted;
+  if (!text.empty()) quoted.reserve(std::min<std::size_t>(text.size(), 1024) + 14);
   in_parts(text, [&](std::string_view part) {
     quoted.clear();
     kleene::append_json_string(quoted, part);

@@ -118,7 +118,8 @@ search::Report make_report(const job::Job& job, const Options& options) {
       .only_matches = options.only_matching && (has_units || (!options.heading && !is_json)),
       .binary_lines = is_json,
       .line_parts = !options.column && !options.vimgrep && !options.which && options.hyperlinks.empty(),
-      .only_match_count = counts_matches && !options.statistics};
+      .only_match_count = counts_matches && !options.statistics,
+      .ties_line_ends = options.replacement || (is_json && options.ripgrep)};
   search::RecordSpacing spacing;
   const bool has_paragraphs = job.records && job.records->traits().is_spaced;
   if ((job.grouping || has_paragraphs) && shows_lines && !options.only_matching) {

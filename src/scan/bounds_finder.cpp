@@ -1,7 +1,6 @@
 #include "scan/bounds_finder.h"
 
 #include <algorithm>
-#include <bit>
 #include <cassert>
 #include <iterator>
 
@@ -54,6 +53,7 @@ void BoundsFinder::begin(std::string_view text, Span stretch) {
   text_ = text;
   stretch_ = stretch;
   starts_.clear();
+  wasted_cycles_ = 0;
   if (state_sets_.size() == 0) return;
   state_sets_ = {};
   passages_.clear();
@@ -69,11 +69,11 @@ std::optional<Span> BoundsFinder::next(std::size_t from) {
   const std::size_t origin = from;
   std::size_t wasted = 0;
   while (from <= stretch_.end) {
-    if (starts_.empty()) {
+    if (!starts_.are_known()) {
       while (from < stretch_.end && !first_bytes_[static_cast<unsigned char>(text_[from])]) ++from;
       if (wasted > allowed_waste + from - origin) mark_starts(from);
     }
-    if (!starts_.empty()) from = next_marked_start(from);
+    if (starts_.are_known()) from = starts_.next(from);
     if (from == none || (from == stretch_.end && !can_be_empty_)) break;
 
     const Try tried = try_at(from);
@@ -86,17 +86,52 @@ std::optional<Span> BoundsFinder::next(std::size_t from) {
 }
 
 std::optional<Span> BoundsFinder::next_starting_by(std::size_t from, std::size_t last_start) {
-  assert(from >= stretch_.begin && last_start <= stretch_.end);
-  // A try within a character fails at once, since no class holds a part of one.
-  for (; from <= last_start && from < stretch_.end; ++from) {
-    if (!first_bytes_[static_cast<unsigned char>(text_[from])]) continue;
-    const Try tried = try_at(from);
-    if (tried.match_end != none) return Span{from, tried.match_end};
-  }
-  return std::nullopt;
+  const Try tried = try_each(from, last_start, none);
+  return tried.match_end != none ? std::optional(Span{from, tried.match_end}) : std::nullopt;
 }
 
-BoundsFinder::Try BoundsFinder::try_at(std::size_t begin) {
+std::optional<bool> BoundsFinder::has_match_starting_by(std::size_t from, std::size_t last_start) {
+  constexpr std::size_t most_bytes = std::size_t{16} << 10;  // estimate: far more than most matches have
+  const Try tried = try_each(from, last_start, most_bytes);
+  if (tried.match_end == none && tried.is_cut_short) return std::nullopt;
+  return tried.match_end != none;
+}
+
+// The first position from `from` on that is worth a try. It may be any from `end` on, if there is none before that.
+inline std::size_t BoundsFinder::next_likely_start(std::size_t from, std::size_t end) {
+  constexpr std::size_t many_positions = 64;
+  if (starts_.are_known()) {
+    while (from < end && !starts_.has(from)) ++from;
+    return from;
+  }
+  if (from + many_positions < end) {
+    if (!start_filter_) start_filter_.emplace(automata_.pattern());
+    if (start_filter_->is_quick()) return start_filter_->next(text_, from, end - 1);
+  }
+  while (from < end && !first_bytes_[static_cast<unsigned char>(text_[from])]) ++from;
+  return from;
+}
+
+// Gives the first try that matches or is cut short, and moves `from` to its start.
+BoundsFinder::Try BoundsFinder::try_each(std::size_t& from, std::size_t last_start, std::size_t most_bytes) {
+  assert(from >= stretch_.begin && last_start <= stretch_.end);
+  // Estimate: warming the forward DFA may cost this much, and the backward one would need as much again.
+  constexpr std::size_t allowed_cycles = 2'000'000;
+
+  // A try within a character fails at once, since no class holds a part of one.
+  for (const std::size_t end = std::min(last_start + 1, stretch_.end); (from = next_likely_start(from, end)) < end;
+       ++from) {
+    const std::size_t cycles_before = cycles();
+    const Try tried = try_at(from, most_bytes);
+    if (tried.match_end != none || tried.is_cut_short) return tried;
+    wasted_cycles_ += cycles() - cycles_before;
+    const bool repays_marking = wasted_cycles_ > allowed_cycles + cost::dfa_byte * (stretch_.end - from);
+    if (repays_marking && !starts_.are_known()) mark_starts(from);
+  }
+  return {none, from};
+}
+
+BoundsFinder::Try BoundsFinder::try_at(std::size_t begin, std::size_t most_bytes) {
   const bool splits_crlf = begin > 0 && is_line_end_cr(text_, begin - 1, automata_.settings().lines);
   if (splits_crlf) return {none, begin};
   const automata::Alphabet& alphabet = forward_.alphabet();
@@ -126,6 +161,11 @@ BoundsFinder::Try BoundsFinder::try_at(std::size_t begin) {
     state = entry & LazyDfa::state_mask;
     at += length;
     if (at < checkpoint) continue;
+    if (at - begin > most_bytes) {
+      passages_.clear();
+      bytes_read_ += at - begin;
+      return {end, at, true};
+    }
     // A try that has just matched has not read in vain, so it needs no notes.
     if (end != at - length && is_known_to_fail(state, at, end)) break;
     checkpoint += checkpoint_bytes;
@@ -176,35 +216,12 @@ void BoundsFinder::note_failures(std::size_t last_end) {
   passages_.clear();
 }
 
-// Read backwards, a match of the reversed pattern ends where a match of the pattern starts.
 void BoundsFinder::mark_starts(std::size_t from) {
   if (!backward_) {
     backward_.emplace(automata_.reversed(), automata::DfaMode::anywhere, automata_.settings().dfa_cache_bytes);
   }
-  LazyDfa& dfa = *backward_;
-  const automata::Alphabet& alphabet = dfa.alphabet();
   bytes_read_ += stretch_.end - from;
-  starts_.assign(stretch_.size() / 64 + 1, 0);
-  LazyDfa::State state = dfa.start(alphabet.context(alphabet.read(text_, stretch_.end).symbol));
-  for (std::size_t at = stretch_.end;;) {
-    const auto [symbol, length] = alphabet.read_before(text_, at);
-    const LazyDfa::Entry entry = dfa.advance(state, symbol);
-    const std::size_t index = at - stretch_.begin;
-    if ((entry & LazyDfa::matched) != 0) starts_[index / 64] |= std::uint64_t{1} << index % 64;
-    if (at <= from || at - length < from) return;
-    state = entry & LazyDfa::state_mask;
-    at -= length;
-  }
-}
-
-std::size_t BoundsFinder::next_marked_start(std::size_t from) const {
-  std::size_t word = (from - stretch_.begin) / 64;
-  std::uint64_t bits = starts_[word] & UINT64_MAX << (from - stretch_.begin) % 64;
-  while (bits == 0) {
-    if (++word == starts_.size()) return none;
-    bits = starts_[word];
-  }
-  return stretch_.begin + 64 * word + static_cast<std::size_t>(std::countr_zero(bits));
+  starts_.mark(*backward_, text_, {from, stretch_.end});
 }
 
 }  // namespace kleene::scan

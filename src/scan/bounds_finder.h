@@ -20,6 +20,8 @@
 #include "automata/set_interner.h"
 #include "kleene/span.h"
 #include "scan/regex_automata.h"
+#include "scan/start_filter.h"
+#include "scan/start_marks.h"
 
 namespace kleene::scan {
 
@@ -31,9 +33,12 @@ class BoundsFinder {
   void begin(std::string_view text, Span stretch);
   // The leftmost match that starts at `from` or later, within the stretch.
   std::optional<Span> next(std::size_t from);
-  // The same, for a pattern that matches no empty string, if it starts at `last_start` or before. It never reads
-  // backwards, so the stretch may be of any length.
+  // The same, for a pattern that matches no empty string, if it starts at `last_start` or before. It reads the rest
+  // of the stretch only once tries that failed have cost as much, so the stretch may be of any length.
   std::optional<Span> next_starting_by(std::size_t from, std::size_t last_start);
+  // Whether that would find a match. Nothing, if a try has read far and still cannot say: an automaton that takes all
+  // starts at once may then know sooner.
+  std::optional<bool> has_match_starting_by(std::size_t from, std::size_t last_start);
 
   // A rough count, which only grows.
   [[nodiscard]] std::size_t cycles() const;
@@ -45,6 +50,7 @@ class BoundsFinder {
   struct Try {
     std::size_t match_end;  // or `none`
     std::size_t read_until;
+    bool is_cut_short = false;  // so a match may end later
   };
   // The NFA states with which the current try passed a checkpoint.
   struct Passage {
@@ -52,9 +58,10 @@ class BoundsFinder {
     std::uint32_t set_id;
   };
 
-  Try try_at(std::size_t begin);
+  Try try_at(std::size_t begin, std::size_t most_bytes = none);
+  Try try_each(std::size_t& from, std::size_t last_start, std::size_t most_bytes);
+  [[nodiscard]] std::size_t next_likely_start(std::size_t from, std::size_t end);
   void mark_starts(std::size_t from);
-  [[nodiscard]] std::size_t next_marked_start(std::size_t from) const;
   [[nodiscard]] std::size_t checkpoint_index(std::size_t at) const;
   bool is_known_to_fail(automata::LazyDfa::State state, std::size_t at, std::size_t last_end);
   void note_failures(std::size_t last_end);
@@ -62,11 +69,13 @@ class BoundsFinder {
   const RegexAutomata& automata_;
   automata::LazyDfa forward_;
   std::array<bool, 256> first_bytes_;
+  std::optional<StartFilter> start_filter_;  // made once many positions are to be tried
   bool can_be_empty_;
   std::optional<automata::LazyDfa> backward_;
   std::string_view text_;
   Span stretch_;
-  std::vector<std::uint64_t> starts_;  // a bit for each position of the stretch; empty until marked
+  StartMarks starts_;
+  std::size_t wasted_cycles_ = 0;  // by the tries of `next_starting_by` that failed in this stretch
   std::size_t bytes_read_ = 0;
 
   // Notes are of NFA states. Those outlast a flush of the cache, and bound the tries that pass a checkpoint in vain by

@@ -23,6 +23,21 @@ bool holds_ordinary_text(const CharSet& set, const LineRules& lines) {
   return (CharSet::between(' ', '~') - set).empty() && (!lines.multiline || set.contains('\n'));
 }
 
+bool may_end_with_assertion(const syntax::Node& node) {
+  if (node.kind == syntax::Node::Kind::assertion) return true;
+  for (auto child = node.children.rbegin(); child != node.children.rend(); ++child) {
+    if (may_end_with_assertion(*child)) return true;
+    if (node.kind == syntax::Node::Kind::concat && !automata::can_be_empty(*child)) break;
+  }
+  return false;
+}
+
+// An empty match is dropped if it directly follows another, so it too ties the two sides of a match's end.
+bool sees_past_match_end(const syntax::Node& pattern) {
+  return automata::can_be_empty(pattern) ||
+         syntax::with_stack_for(pattern, [&] { return may_end_with_assertion(pattern); });
+}
+
 std::vector<std::uint32_t> inner_states_of(const automata::Nfa& nfa) {
   std::vector<std::uint32_t> states;
   for (const automata::NfaState& state : nfa.states) {
@@ -36,7 +51,15 @@ std::vector<std::uint32_t> inner_states_of(const automata::Nfa& nfa) {
 // Estimates. They bound the cost of a window to about a cycle for each byte of a chunk.
 constexpr std::size_t most_separate_tries = 256;
 constexpr std::size_t most_steps = 64'000;
-// A pattern that rules out so many places in a row, as .*\n does, is unlikely to spare a later one.
+constexpr std::size_t work_of_new_state = 16;  // in NFA states handled
+
+// The try from every state may keep most of them for a few dozen steps. This also bounds what a window adds to the
+// cache, so that is flushed only between windows.
+std::size_t most_state_work(std::size_t inner_states) {
+  return 100'000 + 64 * std::min<std::size_t>(inner_states, 50'000);
+}
+
+// A pattern that rules out so many places in a row, as .*\n. does, is unlikely to spare a later one.
 constexpr std::size_t most_failed_line_starts = 64;
 constexpr std::size_t most_failed_places_in_line = 2048;
 
@@ -58,12 +81,14 @@ bool CutFinder::suits(const syntax::Node& pattern, const LineRules& lines, bool 
   });
 }
 
-CutFinder::CutFinder(const RegexAutomata& automata, bool longest)
+CutFinder::CutFinder(const RegexAutomata& automata, Rules rules)
     : lines_(automata.settings().lines),
       sees_words_(automata.forward().alphabet->traits().ascii_words ||
                   automata.forward().alphabet->traits().unicode_words),
+      allows_match_ends_(rules.allows_match_ends && !sees_past_match_end(automata.pattern())),
       inner_states_(inner_states_of(automata.forward())),
-      follows_preference_(!longest && inner_states_.size() <= most_separate_tries && has_lazy_loop(automata.pattern())),
+      follows_preference_(!rules.longest && inner_states_.size() <= most_separate_tries &&
+                          has_lazy_loop(automata.pattern())),
       dfa_(automata.forward(), follows_preference_ ? automata::DfaMode::first : automata::DfaMode::longest,
            automata.settings().dfa_cache_bytes) {}
 
@@ -88,11 +113,7 @@ void CutFinder::start_in_every_state(automata::Context behind) {
 
 // Moves every try over the symbol. Returns the origin of the earliest that matched just before it, or `none`.
 std::size_t CutFinder::step(automata::Symbol symbol) {
-  if (dfa_.full()) dfa_.flush(states_);
-  if (++step_number_ == 0) {
-    last_step_in_.clear();
-    step_number_ = 1;
-  }
+  ++step_number_;
   std::size_t earliest_match = none;
   std::size_t kept = 0;
   for (std::size_t i = 0; i < states_.size(); ++i) {
@@ -102,13 +123,16 @@ std::size_t CutFinder::step(automata::Symbol symbol) {
     const State state = entry & LazyDfa::state_mask;
     if (state >= last_step_in_.size()) last_step_in_.resize(state + 1);
     if (last_step_in_[state] == step_number_) continue;
+    if (last_step_in_[state] <= steps_before_window_) state_work_ += work_of_new_state + dfa_.nfa_states(state).size();
     last_step_in_[state] = step_number_;
     states_[kept] = state;
     origins_[kept] = origins_[i];
     ++kept;
   }
-  states_.resize(kept);
-  origins_.resize(kept);
+  if (kept < states_.size()) {
+    states_.resize(kept);
+    origins_.resize(kept);
+  }
   return earliest_match;
 }
 
@@ -130,19 +154,24 @@ std::size_t CutFinder::first_cut(std::string_view window) {
 
   const automata::Alphabet& alphabet = dfa_.alphabet();
   automata::Context behind = alphabet.context(alphabet.read_before(window, at).symbol);
+  if (dfa_.full()) dfa_.flush({});
+  steps_before_window_ = step_number_;
+  state_work_ = 0;
   start_in_every_state(behind);
   // A try that rules out this place rules out the later ones that it has passed too, so one is enough to remember.
   std::size_t cut = none;
   std::size_t places_left = lines_.multiline ? most_failed_line_starts : most_failed_places_in_line;
   for (std::size_t steps = 0; at + margin < window.size() && steps < most_steps; steps += states_.size() + 1) {
+    if (state_work_ > most_state_work(inner_states_.size())) break;
     if (cut == none && may_cut_after(window[at - 1]) && (lines_.multiline || !is_continuation(at))) {
       if (places_left-- == 0) return none;
-      if (!matches_if_cut_here()) cut = at;
+      if (allows_match_ends_ || !matches_if_cut_here()) cut = at;
     }
-    add_try(dfa_.start(behind), at);
     const auto [symbol, length] = alphabet.read(window, at);
     assert(length > 0);
-    if (step(symbol) < cut) cut = none;
+    if (const State start = dfa_.start(behind); dfa_.next(start, symbol) != LazyDfa::dead) add_try(start, at);
+    const bool is_at_cut = cut == at;
+    if (step(symbol) < cut && !(is_at_cut && allows_match_ends_)) cut = none;
     if (cut != none && (origins_.empty() || origins_.front() >= cut)) return cut;
     behind = alphabet.context(symbol);
     at += length;

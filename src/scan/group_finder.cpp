@@ -34,61 +34,65 @@ void GroupFinder::begin(std::string_view text, std::size_t end) {
   text_ = text;
   end_ = end;
   last_.reset();
-  overrun_ = covered_ = 0;
+  doomed_from_ = origin_ = TaggedDfa::unset;
+  wasted_ = overrun_ = covered_ = 0;
   look_arounds_.begin(text);
 }
 
-// The first position from `from` on at which a match may start, or one past `end_`.
-std::size_t GroupFinder::next_start(std::size_t from) const {
+// The first position from `from` on at which a match may start, if that is not past `last`; else one that is.
+std::size_t GroupFinder::next_start(std::size_t from, std::size_t last) const {
   const LineRules& lines = pattern_.lines();
   if (pattern_.is_anchored()) {
     if (from == 0 || from > end_ || (!lines.multiline && text_[from - 1] == lines.terminator)) return from;
     return subject_end(text_.substr(0, end_), from, lines) + 1;
   }
   const bool reads_chars = !pattern_.nfa().alphabet->traits().bytes;
-  for (; (from = pattern_.start_filter().next(text_, from, end_)) != StartFilter::none; ++from) {
-    const bool splits_crlf = from > 0 && is_line_end_cr(text_, from - 1, lines);
-    if (!splits_crlf && !(reads_chars && is_inside_char(text_, from))) return from;
+  for (std::size_t at = from; (at = pattern_.start_filter().next(text_, at, last)) != StartFilter::none; ++at) {
+    const bool splits_crlf = at > 0 && is_line_end_cr(text_, at - 1, lines);
+    if (!splits_crlf && !(reads_chars && is_inside_char(text_, at))) return at;
   }
-  return end_ + 1;
+  return std::max(from, last + 1);
 }
 
 // A scan from one position has the fewest threads, and so the least to log. But scans that fail could read the same
 // bytes again and again. Once they have cost a few times the distance covered, one scan takes all the starts of a
 // subject.
-std::optional<Span> GroupFinder::search(std::size_t from, TaggedDfa::Goal goal) {
+std::optional<Span> GroupFinder::search(std::size_t from, std::size_t last_start, TaggedDfa::Goal goal) {
   // In bytes read. Starting a scan costs about as much as reading 8.
   constexpr std::size_t patience = 128;
   constexpr std::size_t cost_of_start = 8;
   constexpr std::size_t cost_per_byte_covered = 3;
 
   TaggedDfa& first = dfa(TaggedDfa::Preference::first);
-  const std::size_t origin = from;
-  std::size_t wasted = 0;
-  bool carries_doomed =
-      last_ && last_->end <= from && !longest_ && overrun_ > patience + cost_per_byte_covered * covered_;
+  origin_ = std::min(origin_, from);
   last_.reset();
-  while ((from = next_start(from)) <= end_) {
-    const bool all_starts = carries_doomed || wasted > patience + cost_per_byte_covered * (from - origin);
+  while ((from = next_start(from, last_start)) <= last_start) {
+    const bool carries_doomed = std::exchange(doomed_from_, TaggedDfa::unset) <= from;
+    const bool all_starts = carries_doomed || wasted_ > patience + cost_per_byte_covered * (from - origin_);
     const auto start = all_starts ? TaggedDfa::Start::anywhere : TaggedDfa::Start::here;
-    const auto [end, reached] = std::exchange(carries_doomed, false) ? first.scan_on(text_, {from, end_})
-                                                                     : first.scan(text_, {from, end_}, start, goal);
+    const auto [end, reached] =
+        carries_doomed ? first.scan_on(text_, {from, end_}) : first.scan(text_, {from, end_}, start, goal);
     bytes_read_ += 1 + reached - from;
     if (end != TaggedDfa::unset) {
       overrun_ += reached - end;
-      covered_ += 1 + end - origin;
-      return Span{all_starts && goal == TaggedDfa::Goal::last_match ? first.slots()[0] : from, end};
+      covered_ += 1 + end - std::exchange(origin_, TaggedDfa::unset);
+      wasted_ = 0;
+      const bool has_last_match = goal == TaggedDfa::Goal::last_match;
+      if (has_last_match && !longest_ && overrun_ > patience + cost_per_byte_covered * covered_) doomed_from_ = end;
+      return Span{all_starts && has_last_match ? first.slots()[0] : from, end};
     }
-    wasted += cost_of_start + reached - from;
+    wasted_ += cost_of_start + reached - from;
     from = (all_starts || pattern_.is_anchored() ? reached : from) + 1;
   }
+  untried_ = from;
   return std::nullopt;
 }
 
-bool GroupFinder::has_match(std::size_t from) { return search(from, TaggedDfa::Goal::any_match).has_value(); }
+bool GroupFinder::has_match(std::size_t from) { return search(from, end_, TaggedDfa::Goal::any_match).has_value(); }
 
-std::optional<Span> GroupFinder::next(std::size_t from) {
-  last_ = search(from, TaggedDfa::Goal::last_match);
+std::optional<Span> GroupFinder::next_starting_by(std::size_t from, std::size_t last_start) {
+  assert(last_start <= end_);
+  last_ = search(from, last_start, TaggedDfa::Goal::last_match);
   if (last_ && longest_) {
     TaggedDfa& longest = dfa(TaggedDfa::Preference::longest);
     const auto [end, reached] =

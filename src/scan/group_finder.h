@@ -25,7 +25,11 @@ class GroupFinder {
   void begin(std::string_view text, std::size_t end);
   // The leftmost match that starts at `from` or later. For leftmost-first matches, any number of calls take linear time
   // in all, if each starts at or after the last match's end.
-  std::optional<Span> next(std::size_t from);
+  std::optional<Span> next(std::size_t from) { return next_starting_by(from, end_); }
+  // The same, but it may give up once it knows that none starts at `last_start` or before.
+  std::optional<Span> next_starting_by(std::size_t from, std::size_t last_start);
+  // After a search that found nothing: the first position at which a match may yet start.
+  [[nodiscard]] std::size_t untried() const { return untried_; }
   // Whether there is one.
   bool has_match(std::size_t from);
   // Sets those groups of the match that `next` just gave that took part, from groups[1] on.
@@ -42,8 +46,8 @@ class GroupFinder {
   using TaggedDfa = automata::TaggedDfa;
 
   TaggedDfa& dfa(TaggedDfa::Preference preference);
-  [[nodiscard]] std::size_t next_start(std::size_t from) const;
-  std::optional<Span> search(std::size_t from, TaggedDfa::Goal goal);
+  [[nodiscard]] std::size_t next_start(std::size_t from, std::size_t last) const;
+  std::optional<Span> search(std::size_t from, std::size_t last_start, TaggedDfa::Goal goal);
   void copy_groups(TaggedDfa& scanned, std::span<Span> groups);
 
   const CapturingPattern& pattern_;
@@ -54,6 +58,12 @@ class GroupFinder {
   std::string_view text_;
   std::size_t end_ = 0;
   std::optional<Span> last_;
+  std::size_t untried_ = 0;
+  // Where the last scan's match ended, if the next scan should carry its doomed threads.
+  std::size_t doomed_from_ = TaggedDfa::unset;
+  // Since the last match: where the search began, and how many bytes its scans have read in vain.
+  std::size_t origin_ = TaggedDfa::unset;
+  std::size_t wasted_ = 0;
   // Since `begin`: how many bytes scans have read past their matches, and how many they needed.
   std::size_t overrun_ = 0;
   std::size_t covered_ = 0;

@@ -7,13 +7,15 @@
 namespace kleene::scan {
 namespace {
 
-// If the set is one byte, or two that differ as the cases of an ASCII letter do.
+// If the set is one byte, or two that differ as the cases of an ASCII letter do, or the starts of a line end. For those
+// the probe passes a few more control characters.
 std::optional<simd::BytePlace> as_byte_place(std::ptrdiff_t offset, const automata::ByteSet& bytes) {
   constexpr unsigned char case_bit = 0x20;
   if (bytes.none() || bytes.count() > 2) return std::nullopt;
   unsigned char highest = 0xFF;
   while (!bytes[highest]) --highest;
   if (bytes.count() == 1) return simd::BytePlace{offset, highest, 0};
+  if (bytes['\n'] && bytes['\r']) return simd::BytePlace{offset, '\n' | '\r', '\n' ^ '\r'};
   if (!bytes[highest ^ case_bit]) return std::nullopt;
   return simd::BytePlace{offset, highest, case_bit};
 }

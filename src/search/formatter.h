@@ -34,6 +34,8 @@ struct Requirements {
   bool line_parts = false;
   // Of the statistics only InputResult::matches is used, and of `selected` only whether it is 0.
   bool only_match_count = false;
+  // A match that takes a line's terminator must come in one call with the next line, if that is selected too.
+  bool ties_line_ends = false;
 };
 
 // Adjacent whole lines with their terminators, all selected or all context.

@@ -62,7 +62,8 @@ class LineSearch {
   bool shows_function_ = shows_lines_ && options_.shows_function;
   std::uint64_t limit_;  // of selected lines in one input
   Method method_ = Method::select;
-  engine::SafeCuts safe_cuts_{pattern_.program()};
+  engine::SafeCuts safe_cuts_{pattern_.program(), needs_.ties_line_ends ? engine::SafeCuts::MatchEnds::avoided
+                                                                        : engine::SafeCuts::MatchEnds::allowed};
   PerWorker<Worker> workers_;
   std::uint64_t total_left_;  // belongs to the input whose turn it is
 };
@@ -154,10 +155,10 @@ LineSearch::LineSearch(const engine::Pattern& pattern, const Run& run, const Sel
 }
 
 void LineSearch::choose_method() {
-  if (limit_ != no_limit || options_.stop_on_nonmatch || rules_.multiline) return;
+  if (limit_ != no_limit || options_.stop_on_nonmatch) return;
   if (needs_.only_match_count && !options_.invert && !make_selector_ && !options_.times)
     method_ = Method::count_matches;
-  if (needs_.statistics) return;
+  if (needs_.statistics || rules_.multiline) return;
   if (needs_.detail == Detail::counts) method_ = Method::count;
   if (options_.times) return;
   if (shows_lines_ && needs_.only_matches && !needs_.selected_lines && !shows_function_ && !needs_.gaps &&

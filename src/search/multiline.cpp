@@ -7,12 +7,25 @@
 
 namespace kleene::search {
 
+bool MultilineSelector::is_past_last_line(std::string_view text, Span match) const {
+  return match.begin == text.size() && (text.empty() || text.back() == terminator_);
+}
+
+std::uint64_t MultilineSelector::count_matches_in_chunk(std::string_view text) {
+  std::uint64_t count = 0;
+  matcher().find_all(text, [&](Span match) {
+    count += is_past_last_line(text, match) ? 0 : 1;
+    return true;
+  });
+  return count;
+}
+
 void MultilineSelector::select_lines(std::string_view text, std::vector<Span>& lines, std::size_t limit) {
   kept_->subject = text;
   kept_->spans.clear();
   std::size_t covered = 0;
   matcher().find_all(text, [&](Span match) {
-    if (match.begin == text.size() && (text.empty() || text.back() == terminator_)) return false;  // past the last line
+    if (is_past_last_line(text, match)) return false;
     const std::size_t first = std::min(match.begin, text.size() - 1);
     const std::size_t last = match.empty() ? first : match.end - 1;
     if (first >= covered) {

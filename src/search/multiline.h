@@ -28,8 +28,12 @@ class MultilineSelector final : public Selector {
   void select_lines(std::string_view text, std::vector<Span>& lines, std::size_t limit) override;
   void find_all(std::string_view lines, FunctionRef<bool(Span)> found) override;
   void captures(std::string_view lines, Span match, std::vector<Span>& groups) override;
+  // It keeps no matches.
+  std::uint64_t count_matches_in_chunk(std::string_view text) override;
 
  private:
+  [[nodiscard]] bool is_past_last_line(std::string_view text, Span match) const;
+
   char terminator_;
   MultilineMatches own_;
   MultilineMatches* kept_ = &own_;

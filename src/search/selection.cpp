@@ -67,7 +67,7 @@ std::uint64_t LinePicker::count(std::string_view text) {
 std::uint64_t LinePicker::count_matches(std::string_view text, const Selection& selection) {
   if (invert_) return 0;
   std::uint64_t matches = 0;
-  for (const Span run : selection.runs) matches += count_matches(run.in(text));
+  for (const Span run : selection.runs) matches += selector_.count_matches(run.in(text));
   return matches;
 }
 

@@ -30,7 +30,7 @@ class LinePicker {
   std::uint64_t count(std::string_view text);
 
   std::uint64_t count_matches(std::string_view text, const Selection& selection);
-  std::uint64_t count_matches(std::string_view lines) { return selector_.count_matches(lines); }
+  std::uint64_t count_matches(std::string_view text) { return selector_.count_matches_in_chunk(text); }
 
  private:
   void add_inverted(std::string_view text, Span slice, std::uint64_t limit, Selection& selection);

@@ -47,6 +47,9 @@ class Selector {
     return count;
   }
 
+  // The same for a chunk whose lines have not been selected.
+  virtual std::uint64_t count_matches_in_chunk(std::string_view text) { return count_matches(text); }
+
   // The rest is for a search with rule sets, records or groups. A `line` comes with its terminator, and each result
   // lasts until the next call.
 

@@ -116,9 +116,39 @@ TEST(GuidedRuns, GiveTheMatchesOfTheDfa) {
   EXPECT_GT(matches, 10'000U);
 }
 
-// Returns how many cuts it made.
-std::size_t expect_same_matches_in_parts(const Pattern& pattern, std::string_view text, std::string_view name) {
-  const SafeCuts cuts(pattern.program());
+std::string random_look_around(std::mt19937& random) {
+  const Pieces looks{"(?=", "(?!", "(?<=", "(?<!"};
+  const Pieces seen{"a", " ", R"(\n)", R"(\s)", R"(\w\s)", R"(\n[ab])", "QZ|X", R"(.\b)", "a(?! )", R"((?<!b)\n\W)"};
+  const Pieces parts{"QZ", "a", "X", R"(\n)", R"(\s*)", "[ab]+?", ".{2}", R"(\w*)"};
+  const auto one_of = [&](const Pieces& pieces) { return std::string(pieces[random() % pieces.size()]); };
+  std::string source;
+  for (std::size_t count = 1 + random() % 2; count > 0; --count) {
+    if (random() % 2 == 0) source += one_of(parts);
+    std::string look = one_of(looks);
+    look.append(one_of(seen)).append(")");
+    source += random() % 4 == 0 ? "(?:" + look + "a|b)+" : look;
+    if (random() % 2 == 0) source += one_of(parts);
+  }
+  return source;
+}
+
+TEST(GuidedRuns, GiveTheMatchesOfLookAround) {
+  std::mt19937 random(6);
+  std::size_t matches = 0;
+  for (int round = 0; round < 300; ++round) {
+    const std::string first = random_look_around(random);
+    const std::string second = random_sequence(random);
+    std::vector<Rule> rules{{first}};
+    if (round % 3 == 0) rules.push_back({second});
+    const Options options{.lines{.crlf = random() % 2 == 0, .multiline = round % 2 == 0},
+                          .strategy = random() % 2 == 0 ? Strategy::automatic : Strategy::prefilter};
+    matches += expect_plain_answers(rules, options, random_subject(random, options.lines.multiline));
+  }
+  EXPECT_GT(matches, 10'000U);
+}
+
+std::size_t expect_same_matches_in_parts(const Pattern& pattern, const SafeCuts& cuts, std::string_view text,
+                                         std::string_view name) {
   Matcher matcher(pattern);
   std::vector<Span> matches;
   std::size_t count = 0;
@@ -136,6 +166,12 @@ std::size_t expect_same_matches_in_parts(const Pattern& pattern, std::string_vie
   append_matches(matcher, text, {part.end, text.size()}, matches);
   EXPECT_TRUE(matches == matches_in(pattern, text)) << name;
   return count;
+}
+
+// Returns how many cuts it made that avoid the ends of matches.
+std::size_t expect_same_matches_in_parts(const Pattern& pattern, std::string_view text, std::string_view name) {
+  expect_same_matches_in_parts(pattern, SafeCuts(pattern.program(), SafeCuts::MatchEnds::allowed), text, name);
+  return expect_same_matches_in_parts(pattern, SafeCuts(pattern.program()), text, name);
 }
 
 TEST(SafeCuts, LeaveTheMatchesAsTheyWere) {
@@ -156,26 +192,35 @@ TEST(SafeCuts, LeaveTheMatchesAsTheyWere) {
 }
 
 TEST(SafeCuts, LeaveWhatLookAroundSees) {
-  const Pieces looks{"(?=", "(?!", "(?<=", "(?<!"};
-  const Pieces seen{"a", " ", R"(\n)", R"(\s)", R"(\w\s)", R"(\n[ab])", "QZ|X", R"(.\b)", "a(?! )", R"((?<!b)\n\W)"};
-  const Pieces parts{"QZ", "a", "X", R"(\n)", R"(\s*)", "[ab]+?", ".{2}", R"(\w*)"};
   std::mt19937 random(5);
-  const auto one_of = [&](const Pieces& pieces) { return std::string(pieces[random() % pieces.size()]); };
   std::size_t cuts = 0;
   for (int round = 0; round < 300; ++round) {
-    std::string source;
-    for (std::size_t count = 1 + random() % 2; count > 0; --count) {
-      if (random() % 2 == 0) source += one_of(parts);
-      std::string look = one_of(looks);
-      look.append(one_of(seen)).append(")");
-      source += random() % 4 == 0 ? "(?:" + look + "a|b)+" : look;
-      if (random() % 2 == 0) source += one_of(parts);
-    }
-    const Options options{.lines{.crlf = random() % 2 == 0, .multiline = round % 2 == 0}};
-    cuts += expect_same_matches_in_parts(Pattern({source}, options), random_subject(random, options.lines.multiline),
-                                         source);
+    const std::string first = random_look_around(random);
+    const std::string second = round % 2 == 0 ? random_look_around(random) : random_sequence(random);
+    std::vector<Rule> rules{{first}};
+    if (round % 5 < 2) rules.push_back({second});
+    const Options options{.lines{.crlf = random() % 2 == 0, .multiline = round % 3 != 0}};
+    cuts += expect_same_matches_in_parts(Pattern(rules, options), random_subject(random, options.lines.multiline),
+                                         first + " and " + second);
   }
   EXPECT_GT(cuts, 1000U);
+}
+
+TEST(SafeCuts, LieAtTheEndsOfMatchesOnlyIfNothingLaterCounts) {
+  std::string text;
+  for (int i = 0; i < 100; ++i) text += "int x;\n";
+  const auto has_cut = [&](std::string_view source, SafeCuts::MatchEnds match_ends) {
+    const Pattern pattern({source}, {.lines{.multiline = true}});
+    return SafeCuts(pattern.program(), match_ends).first(text) != std::string_view::npos;
+  };
+  for (const std::string_view source : {R"(\s+)", R"(^.*\n)", R"(\n(?!;))", R"(\n(?<=;\n))"}) {
+    EXPECT_TRUE(has_cut(source, SafeCuts::MatchEnds::allowed)) << source;
+    EXPECT_FALSE(has_cut(source, SafeCuts::MatchEnds::avoided)) << source;
+  }
+  for (const std::string_view source :
+       {R"(\n\b)", R"(\s*)", R"(\n(?!i))", R"((?<=\n)x*)", R"(z|\n(?!i))", R"(z|(?<=\n)i)"}) {
+    EXPECT_FALSE(has_cut(source, SafeCuts::MatchEnds::allowed)) << source;
+  }
 }
 
 TEST(SafeCuts, GiveUpWhereEveryLineIsTiedToTheNext) {

@@ -37,7 +37,9 @@ TEST(TaggedSearch, TakesLinearTime) {
                                                     {"(?!.*z)(a)", true},
                                                     {"(a)(?<!z.*)", true},
                                                     {"(?=(?:a|aa)+!a)a|(a+)+(?=z)", false},
-                                                    {"(?<=^a*)(a)", true}}) {
+                                                    {"(?<=^a*)(a)", true},
+                                                    {"(a)a*(?![a!])", false},
+                                                    {"(?=aa|a!)(a.*z|a)", true}}) {
     const auto cycles = [&, source = pattern, each = matches_each_letter](std::size_t size) {
       return cycles_to_find_groups(source, std::string(size, 'a') + "!\n", each ? size : 0);
     };

@@ -162,6 +162,41 @@ TEST(Work, ARareLiteralKeepsTheAutomatonNearItAcrossLines) {
   }
 }
 
+TEST(Work, ALiteralInALookAheadKeepsTheTriesNearIt) {
+  const std::string text = copies_of(copies_of("international ", 20) + "rights of way\n", 500);
+  for (const bool multiline : {false, true}) {
+    CountedSearch search({R"(\w+(?= of))"}, {.lines{.multiline = multiline}});
+    EXPECT_EQ(search.count_matches(text), 500U);
+    EXPECT_LT(search.cycles(), 2 * text.size());
+  }
+}
+
+// Every position is a candidate, and nearly every try fails after many misses of the cache.
+TEST(Work, GuidedTriesThatKeepFailingGiveWayToTheBackwardPass) {
+  std::mt19937 random(1);
+  std::string text(40'000, 'a');
+  for (char& byte : text) byte = random() % 2 == 0 ? 'a' : 'b';
+  std::size_t expected = 0;
+  for (std::size_t at = 0; (at = text.find("aaaaaaaa", at)) != std::string::npos; at += 8) ++expected;
+  CountedSearch guided({"[ab]*a[ab]{20}c|a{8}"}, {.strategy = Strategy::prefilter});
+  CountedSearch plain({"[ab]*a[ab]{20}c|a{8}"}, {.strategy = Strategy::lazy_dfa});
+  EXPECT_EQ(guided.count_matches(text), expected);
+  EXPECT_EQ(plain.count_matches(text), expected);
+  EXPECT_LT(guided.cycles(), 2 * plain.cycles());
+}
+
+TEST(Work, SelectingDoesNotWaitForAGuidedTryThatNeverEnds) {
+  const std::string filler = copies_of("ab", 500'000);
+  for (const auto& [text, lines] :
+       {std::pair("bQZ" + filler + "QZ1", 1U), {"bQZ" + filler + "QZ", 0U}, {"bQZabQZ1" + filler, 1U}}) {
+    CountedSearch search({R"(QZ[a-zA-Z]*2|QZ1)"}, {.strategy = Strategy::prefilter});
+    EXPECT_EQ(search.count_lines(text), lines);
+  }
+  CountedSearch search({R"(QZ\w*2|QZ1)"}, {.strategy = Strategy::prefilter});
+  EXPECT_EQ(search.count_lines("QZabQZ1" + filler), 1U);
+  EXPECT_LT(search.cycles(), filler.size());
+}
+
 // Eight times the text takes eight times the work if that is linear, and 64 times if it is quadratic.
 void expect_linear(const std::string& pattern, std::string_view piece, std::size_t matches_in_piece) {
   constexpr std::size_t count = 2000;

@@ -144,7 +144,8 @@ void require_same(const Findings& found, const Findings& wanted, const engine::O
 
 // The matches of the two parts at a safe cut are those of the whole.
 void check_safe_cut(const engine::Pattern& pattern, std::string_view text, std::size_t window, const Findings& wanted) {
-  const std::size_t found = engine::SafeCuts(pattern.program()).first(text.substr(window));
+  const std::size_t found =
+      engine::SafeCuts(pattern.program(), engine::SafeCuts::MatchEnds::allowed).first(text.substr(window));
   if (found == std::string_view::npos) return;
   const std::size_t cut = window + found;
   engine::Matcher matcher(pattern);
