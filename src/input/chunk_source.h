@@ -1,6 +1,7 @@
 // Cuts an input into chunks of whole lines.
 #pragma once
 
+#include <atomic>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -45,6 +46,23 @@ struct Piece {
 
   // Makes the buffer hold `size` bytes. Before it grows far past a chunk, calls `wait_until_alone`.
   void make_room(std::size_t size, const Cutting& cutting, FunctionRef<void()> wait_until_alone);
+};
+
+// Remembers the latest chunk that took many blocks of a file, so that those need not be read again. It is only a hint:
+// a block that misses it is read, and found to have no cut.
+class LongChunk {
+ public:
+  // The chunk that starts in block `first` ends in block `last`.
+  void note(std::uint64_t first, std::uint64_t last) {
+    if (last > first + 1 && last <= UINT32_MAX) blocks_.store(first << 32 | last, std::memory_order_relaxed);
+  }
+  [[nodiscard]] bool covers(std::uint64_t block) const {
+    const std::uint64_t known = blocks_.load(std::memory_order_relaxed);
+    return block > known >> 32 && block < (known & UINT32_MAX);
+  }
+
+ private:
+  std::atomic<std::uint64_t> blocks_{0};
 };
 
 class ChunkSource {

@@ -103,7 +103,7 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
   const std::uint64_t end = more ? begin_ + (index + 1) * cutting_.chunk_size - skew_ : end_;
   piece.text = {};
   piece.overhang = 0;
-  if (is_within_long_chunk(index)) return more;
+  if (long_chunk_.covers(index)) return more;
   std::string_view bytes = fetch_block(index, piece, begin, end + usual_overhang, wait_until_alone);
   if (piece.is_mapped) evict_behind(index);
 
@@ -112,10 +112,7 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
   if (start == npos) return more;  // all within a line that an earlier chunk has
 
   const std::size_t stop = find_stop(piece, begin, end - begin, bytes, wait_until_alone);
-  const std::uint64_t blocks_within = (stop - (end - begin)) / cutting_.chunk_size;
-  if (blocks_within > 1 && index + blocks_within <= UINT32_MAX) {
-    long_chunk_.store(index << 32 | (index + blocks_within), std::memory_order_relaxed);
-  }
+  long_chunk_.note(index, index + (stop - (end - begin)) / cutting_.chunk_size);
   if (cutting_.block > 0 && stop > start) {
     const std::uint64_t past_block = (begin + stop - extent_.origin) % cutting_.block;
     const std::uint64_t wanted = past_block == 0 ? stop : stop + cutting_.block - past_block;
@@ -125,12 +122,6 @@ bool FileChunks::load(std::uint64_t index, Piece& piece, FunctionRef<void()> wai
   piece.text = bytes.substr(start, stop - start);
   piece.offset = begin + start - extent_.origin;
   return more;
-}
-
-// Only a hint: a block that misses it is read, and found to have no cut.
-bool FileChunks::is_within_long_chunk(std::uint64_t index) const {
-  const std::uint64_t known = long_chunk_.load(std::memory_order_relaxed);
-  return index > known >> 32 && index < (known & UINT32_MAX);
 }
 
 // The first cut of the blocks that follow the chunk's own, each judged as its own chunk judges it. Positions count from

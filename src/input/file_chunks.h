@@ -34,7 +34,6 @@ class FileChunks final : public ChunkSource {
   std::string_view fetch_block(std::uint64_t index, Piece& piece, std::uint64_t begin, std::uint64_t end,
                                FunctionRef<void()> wait_until_alone);
   void evict_behind(std::uint64_t index) const;
-  [[nodiscard]] bool is_within_long_chunk(std::uint64_t index) const;
   std::size_t find_stop(Piece& piece, std::uint64_t begin, std::size_t next_block, std::string_view& bytes,
                         FunctionRef<void()> wait_until_alone) const;
   // The bytes from `begin` to `end`, of which the piece already has the first `loaded`.
@@ -50,9 +49,7 @@ class FileChunks final : public ChunkSource {
   std::uint64_t count_ = 1;
   // The first block is this much shorter, so that chunks end just before a multiple of Cutting::block, not just after.
   std::size_t skew_;
-  // Of the latest chunk that took many blocks: its index in the high half, and in the low an index before which every
-  // later block lies within it.
-  std::atomic<std::uint64_t> long_chunk_{0};
+  LongChunk long_chunk_;
 
   std::unique_ptr<io::MappedFile> mapped_;
   // The cost of mapping differs tenfold with the host, and with the size of the pages that cache this part of the file.

@@ -118,6 +118,19 @@ std::optional<Encoding> sniff_unmarked_utf16(std::string_view head) {
   return std::nullopt;
 }
 
+std::size_t first_sure_place(const Encoding& encoding, std::string_view decoded) {
+  if (encoding.name.starts_with("UTF-16") || encoding.name.starts_with("UTF-32")) {
+    constexpr std::string_view half_a_pair = "\xEF\xBF\xBD";
+    return decoded.starts_with(half_a_pair) ? half_a_pair.size() : 0;
+  }
+  // No character of several bytes has a byte below '0', or two bytes of ASCII in a row.
+  const auto byte_at = [&](std::size_t at) { return static_cast<unsigned char>(decoded[at]); };
+  for (std::size_t at = 0; at < decoded.size(); ++at) {
+    if (byte_at(at) < '0' || (at > 0 && byte_at(at - 1) < 0x80 && byte_at(at) < 0x80)) return at;
+  }
+  return std::string_view::npos;
+}
+
 std::unique_ptr<TextDecoder> make_text_decoder(const Encoding& encoding) {
   if (auto decoder = make_unicode_decoder(encoding.name)) return decoder;
   if (auto decoder = make_legacy_decoder(encoding.name)) return decoder;

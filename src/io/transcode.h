@@ -36,6 +36,10 @@ std::optional<ByteOrderMark> sniff_bom(std::string_view head);
 // The encoding of a text that has no mark, if its start is plainly UTF-16.
 std::optional<Encoding> sniff_unmarked_utf16(std::string_view head);
 
+// `decoded` was decoded from an arbitrary multiple of 4 bytes into a text. Gives a place, no later than its first line
+// end, from which it is what decoding the whole text gives; npos if it shows none. The encoding has no shift states.
+std::size_t first_sure_place(const Encoding& encoding, std::string_view decoded);
+
 // `source` starts at the text's first byte: a leading byte-order mark is dropped. What is malformed becomes U+FFFD.
 std::unique_ptr<ByteStream> transcode(const Encoding& encoding, std::unique_ptr<ByteStream> source);
 // The same for a text in memory.

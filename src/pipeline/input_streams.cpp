@@ -6,6 +6,7 @@
 #include "input/transcoded_chunks.h"
 #include "io/archive.h"
 #include "io/codec/decompress.h"
+#include "io/codec/large_frames.h"
 #include "io/peek_stream.h"
 #include "kleene/error.h"
 #include "pipeline/input_reader.h"
@@ -52,9 +53,12 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, StreamOrigi
 
   if (!origin.is_member && decompresses()) {
     const io::Compression format = io::sniff_compression(head, input_.path);
-    if (format != io::Compression::none)
-      go_on_with(io::decompress(format, std::exchange(stream, nullptr), &reading_.decoders));
     if (origin.file) origin.file->compression = format;
+    if (auto text = origin.file ? io::decompress_large_frames(*origin.file, reading_.decoders) : nullptr) {
+      go_on_with(std::move(text));
+    } else if (format != io::Compression::none) {
+      go_on_with(io::decompress(format, std::exchange(stream, nullptr), &reading_.decoders));
+    }
   }
   if (!origin.is_member && options_.archives) {
     // A line of text starts no archive, so a live input is not waited for.
@@ -83,12 +87,13 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, StreamOrigi
 
 // On all cores. False if the file can only be decoded front to back.
 bool InputReader::read_transcoded_file(const io::StoredFile& file, const io::Encoding& encoding, const NulRule& nuls) {
-  if (file.compression != io::Compression::none || reading_.plan.whole_inputs) return false;
+  const Cutting cuts = cutting(nuls);
+  if (file.compression != io::Compression::none || (cuts.whole && cuts.safe_cuts == nullptr)) return false;
   const std::unique_ptr<io::TextDecoder> decoder = io::make_text_decoder(encoding);
   if (!decoder->can_start_anywhere()) return false;
   NulRule later_nuls = nuls;
   if (!nuls.ends_line) later_nuls.horizon = 0;  // the head has shown all that count
-  TranscodedChunks chunks(file.descriptor, file.origin, file.size, *decoder, cutting(nuls));
+  TranscodedChunks chunks(file, encoding, *decoder, cuts);
   run_chunks(chunks, later_nuls);
   return true;
 }

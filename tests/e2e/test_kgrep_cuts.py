@@ -67,6 +67,56 @@ class Cuts(harness.TestCase):
         for flags in (["-ob"], ["-o", "--column"], ["-n"], ["-cv"], ["-om2"], ["-cw"], ["-n", "--mmap"]):
             self.assert_same_when_cut(*flags, "Milton")
 
+    def test_transcoded_files_are_cut_where_their_characters_allow(self):
+        """Blocks start within characters, and some have no ASCII by which a decoder could find its step."""
+        rng = random.Random(4)
+        for codec, label, extra in (("utf-16", "auto", "😀"), ("utf-16-be", "utf-16be", "😀"), ("utf-32", "auto", "😀"),
+                                    ("shift_jis", "shift_jis", "表"), ("euc_jp", "euc-jp", "丂"), ("big5", "big5", "功"),
+                                    ("gb18030", "gb18030", "😀"), ("iso2022_jp", "iso-2022-jp", "表")):
+            wide = ["日本", "人", "山", extra, extra * 3]
+            stretches = [wide + ["a", "7"], wide, wide + ["ab ", "\\"], wide + ["\n"]]
+            text = "".join("".join(rng.choices(rng.choice(stretches), k=rng.randrange(1500))) for _ in range(40))
+            self.write("f", text.encode(codec))
+            for flags, pattern in (([], f"日本{extra}"), ([], "人.{3}山"), (["--multiline"], f"{extra}\\n+人")):
+                expected, offset, seen = "", 0, 0
+                for found in re.finditer(pattern, text):
+                    offset += len(text[seen:found.start()].encode())
+                    seen = found.start()
+                    expected += f"{offset}:=\n"
+                for chunk in (rng.randrange(1, 60), rng.randrange(300, 1000), rng.randrange(1100, 6000)):
+                    got = self.search("--encoding", label, *flags, "-ob", "--replace==", pattern, chunk=chunk)
+                    self.assertTrue(got == expected, (codec, pattern, chunk))
+
+    def test_utf16_gives_the_output_of_utf8(self):
+        text = long_lines() + code_like(3000)
+        for arguments in (*([flag, "Milton"] for flag in ("-n", "-c", "-onb", "-cv", "-nA1", "--count-matches")),
+                          *(["--multiline", flag, r"(;)\n\s*ret"] for flag in ("-nb", "-c", "-nC2", "-nv", "-m9"))):
+            self.write("f", text)
+            expected = self.search(*arguments)
+            self.write("f", text.encode("utf-16"))
+            for chunk, piped in ((700, False), (5000, False), (900, True)):
+                self.assertTrue(self.search(*arguments, chunk=chunk, piped=piped) == expected, (arguments, chunk))
+
+    def test_a_long_line_in_utf16_is_not_held(self):
+        if harness.is_sanitized():
+            self.skipTest("a sanitizer cannot start under a cap on memory")
+        self.write("f", ("山" * 25_000_000 + "QZ").encode("utf-16"))
+        result = self.call("kgrep", "-j2", "-ob", "QZ", "f", limits={resource.RLIMIT_DATA: 60 << 20})
+        self.assertEqual((result.out, result.err), ("75000000:QZ\n", ""))
+
+    def test_large_members_and_frames(self):
+        rng = random.Random(5)
+        lines = [rng.randbytes(40).hex() for _ in range(100_000)]
+        self.write("text", "\n".join(lines) + "\n")
+        expected = "".join(f"{number}:{line}\n" for number, line in enumerate(lines * 6, 1) if line.endswith("abc"))
+        for tool in ("gzip -1", "zstd -q -1"):
+            self.call("sh", "-c", f"cat text text | {tool} >one; cat one one one >f")
+            self.assertEqual(self.search("-n", "abc$"), expected)
+            self.call("sh", "-c", "head -c 30 one >>f")
+            result = self.call("kgrep", "-j3", "-n", "abc$", "f")
+            self.assertEqual((result.out, result.status), (expected, 2))
+            self.assertIn("it is cut short", result.err)
+
     def test_replacements_and_line_numbers_are_those_of_python(self):
         """Fields are short and then long, so that the loops of the tagged DFA rest and wake."""
         rng = random.Random(3)

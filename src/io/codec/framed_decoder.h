@@ -10,6 +10,7 @@
 #include <span>
 #include <string_view>
 
+#include "base/function_ref.h"
 #include "io/codec/decoder.h"
 #include "io/codec/decoding_pool.h"
 
@@ -24,6 +25,10 @@ struct FrameMeasure {
   std::uint64_t decoded_size = 0;    // at most
   std::uint64_t working_memory = 0;  // beyond its input and its output
 };
+
+// Shows so many bytes of a stored stream, from an offset on, until it is next called. Fewer mean that there are no
+// more.
+using ReadAt = FunctionRef<std::string_view(std::uint64_t offset, std::size_t size)>;
 
 // Its step() never goes on past the end of a frame.
 class FramedDecoder : public Decoder {
@@ -43,6 +48,19 @@ class FramedDecoder : public Decoder {
   // fit, or were abandoned.
   virtual std::optional<std::size_t> decode_frames(std::string_view frames, std::span<char> out,
                                                    const std::atomic<bool>& is_abandoned);
+
+  // The rest are for large_frames.h. They use none of the decoder's state, and what they say is not trusted either.
+
+  // Where the frame after that at `begin` seems to start.
+  [[nodiscard]] virtual std::optional<std::uint64_t> find_next_frame(ReadAt /*read*/, std::uint64_t /*begin*/) const {
+    return std::nullopt;
+  }
+  // The size of the text of some frame, if the stream states one at either end; otherwise 0.
+  [[nodiscard]] virtual std::uint64_t stated_text_size(ReadAt /*read*/, std::uint64_t /*stream_size*/) const {
+    return 0;
+  }
+  // What step() allocates for the frame that starts so, if that is much.
+  [[nodiscard]] virtual std::uint64_t memory_for_frame(std::string_view /*start*/) const { return 0; }
 };
 
 // Gives what `serial` would, with the help of the pool, which may be null.

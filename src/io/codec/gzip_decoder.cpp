@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <memory>
 #include <new>
+#include <optional>
 #include <string_view>
 
 #include "io/codec/formats.h"
@@ -50,6 +51,7 @@ class GzipDecoder final : public FramedDecoder {
   ~GzipDecoder() override { inflateEnd(&zlib_); }
 
   void step(Window& window) override {
+    if (stage_ == Stage::damaged) return give_up(window);
     if (stage_ == Stage::between_members) {
       if (window.in.empty() || window.in.front() == '\0') return window.skip_padding();
       if (window.in.front() != gzip_magic.front()) throw_stray_bytes(window);
@@ -84,8 +86,26 @@ class GzipDecoder final : public FramedDecoder {
 
   [[nodiscard]] std::unique_ptr<FramedDecoder> fork() const override { return make_gzip_decoder(isal_ != nullptr); }
 
+  [[nodiscard]] std::optional<std::uint64_t> find_next_frame(ReadAt read, std::uint64_t begin) const override {
+    constexpr std::size_t stretch = 16 << 10;
+    // Stretches overlap, since measure() passes over the least that a member takes.
+    constexpr std::size_t overlap = 64;
+    for (std::uint64_t at = begin;; at += stretch) {
+      const std::string_view bytes = read(at, stretch + overlap);
+      FrameMeasure frame;
+      measure(bytes, false, frame);
+      if (frame.state == FrameMeasure::State::finished) return at + frame.size;
+      if (bytes.size() < stretch + overlap) return std::nullopt;
+    }
+  }
+
+  [[nodiscard]] std::uint64_t stated_text_size(ReadAt read, std::uint64_t stream_size) const override {
+    const std::string_view last = read(stream_size - 4, 4);
+    return little_endian(last, last.size());
+  }
+
  private:
-  enum class Stage : std::uint8_t { between_members, header, body };
+  enum class Stage : std::uint8_t { between_members, header, body, damaged };
 
   // zlib reads every header, since it can be fed one in pieces and told to stop just after it.
   void run_zlib(Window& window) {
@@ -105,13 +125,33 @@ class GzipDecoder final : public FramedDecoder {
   }
 
   void run_isal(Window& window) {
-    if (run_codec(*isal_, window, isal_library().isal_inflate) != ISAL_DECOMP_OK) throw_damaged();
-    if (isal_->block_state == ISAL_BLOCK_FINISH) stage_ = Stage::between_members;
+    const auto call = [](inflate_state* state) {
+      const std::uint8_t* const end = state->next_out + state->avail_out;
+      const int status = isal_library().isal_inflate(state);
+      // On damage, its fast loop counts 274 bytes that it has not written.
+      state->avail_out = static_cast<std::uint32_t>(end - state->next_out);
+      return status;
+    };
+    if (run_codec(*isal_, window, call) == ISAL_DECOMP_OK) {
+      if (isal_->block_state == ISAL_BLOCK_FINISH) stage_ = Stage::between_members;
+      return;
+    }
+    // ISA-L decodes up to 64 KB into a buffer of its own, and on damage gives only what there is room for.
+    stage_ = Stage::damaged;
+    const std::string_view own(reinterpret_cast<const char*>(isal_->tmp_out_buffer), isal_->tmp_out_valid);
+    before_damage_ = own.substr(isal_->tmp_out_processed);
+    give_up(window);
+  }
+
+  void give_up(Window& window) {
+    window.give(before_damage_);
+    if (before_damage_.empty()) throw_damaged();
   }
 
   Stage stage_ = Stage::between_members;
   z_stream zlib_{};
   std::unique_ptr<inflate_state> isal_;
+  std::string_view before_damage_;  // what is left to give, in isal_
 };
 
 }  // namespace

@@ -25,31 +25,63 @@ constexpr std::size_t skippable_header_size = 8;  // the magic number, and the s
 
 bool is_skippable(std::uint32_t magic) { return (magic & ZSTD_MAGIC_SKIPPABLE_MASK) == ZSTD_MAGIC_SKIPPABLE_START; }
 
+constexpr std::size_t max_zstd_header_size = 18;
+constexpr std::size_t zstd_block_header_size = 3;
+
+// The byte after a zstd frame's magic number.
+struct ZstdDescriptor {
+  explicit ZstdDescriptor(std::string_view frame) : bits(static_cast<unsigned char>(frame[frame_magic_size])) {}
+
+  // Then the header has no byte for the window, but has a size.
+  [[nodiscard]] bool is_single_segment() const { return (bits & 0x20) != 0; }
+  [[nodiscard]] bool has_checksum() const { return (bits & 4) != 0; }
+  [[nodiscard]] std::size_t header_size() const {
+    const unsigned size_code = bits >> 6;
+    const unsigned dictionary_code = bits & 3;
+    return frame_magic_size + 1 + (is_single_segment() ? 0 : 1) + ((1U << dictionary_code) >> 1) +
+           (size_code > 0 || is_single_segment() ? 1U << size_code : 0);
+  }
+
+  unsigned bits;
+};
+
+struct ZstdBlock {
+  std::size_t size;          // with its header, and the frame's checksum after the last
+  std::size_t decoded_size;  // at most
+  bool is_last;
+};
+
+ZstdBlock zstd_block_at(std::string_view bytes, ZstdDescriptor frame) {
+  enum BlockType : std::uint8_t { raw, repeated_byte, compressed };
+  const std::uint32_t header = little_endian(bytes, zstd_block_header_size);
+  const bool is_last = (header & 1) != 0;
+  const std::uint32_t type = header >> 1 & 3;
+  const std::uint32_t stated_size = header >> 3;
+  const std::size_t checksum_size = is_last && frame.has_checksum() ? 4 : 0;
+  return {zstd_block_header_size + (type == repeated_byte ? 1 : stated_size) + checksum_size,
+          type == compressed ? ZSTD_BLOCKSIZE_MAX : stated_size, is_last};
+}
+
+bool starts_zstd_frame(std::string_view bytes) {
+  return bytes.size() >= skippable_header_size && little_endian(bytes) == ZSTD_MAGICNUMBER;
+}
+
+std::optional<std::uint64_t> stated_zstd_size(std::string_view frame) {
+  const std::uint64_t size = ZSTD_getFrameContentSize(frame.data(), frame.size());
+  return size < ZSTD_CONTENTSIZE_ERROR ? std::optional(size) : std::nullopt;
+}
+
 // Walks the headers of a zstd frame's blocks, from where the last call stopped.
 void measure_zstd_frame(std::string_view bytes, FrameMeasure& frame) {
-  constexpr std::size_t block_header_size = 3;
-  const auto descriptor = static_cast<unsigned char>(bytes[frame_magic_size]);
-  if (frame.size == 0) {
-    const bool is_single_segment = (descriptor & 0x20) != 0;  // then it has no byte for the window, but has a size
-    const unsigned size_code = descriptor >> 6;
-    const unsigned dictionary_code = descriptor & 3;
-    frame.size = frame_magic_size + 1 + (is_single_segment ? 0 : 1) + ((1U << dictionary_code) >> 1) +
-                 (size_code > 0 || is_single_segment ? 1U << size_code : 0);
-  }
-  while (frame.size + block_header_size <= bytes.size()) {
-    enum BlockType : std::uint8_t { raw, repeated_byte, compressed };
-    const std::uint32_t header = little_endian(bytes.substr(frame.size), block_header_size);
-    const bool is_last = (header & 1) != 0;
-    const std::uint32_t type = header >> 1 & 3;
-    const std::uint32_t stated_size = header >> 3;
-    const std::size_t checksum_size = is_last && (descriptor & 4) != 0 ? 4 : 0;
-    const std::size_t end = frame.size + block_header_size + (type == repeated_byte ? 1 : stated_size) + checksum_size;
-    if (end > bytes.size()) return;
-    frame.size = end;
-    frame.decoded_size += type == compressed ? ZSTD_BLOCKSIZE_MAX : stated_size;
-    if (!is_last) continue;
-    // Where the size is not stated, the library's answer is huge.
-    frame.decoded_size = std::min<std::uint64_t>(frame.decoded_size, ZSTD_getFrameContentSize(bytes.data(), end));
+  const ZstdDescriptor descriptor(bytes);
+  if (frame.size == 0) frame.size = descriptor.header_size();
+  while (frame.size + zstd_block_header_size <= bytes.size()) {
+    const ZstdBlock block = zstd_block_at(bytes.substr(frame.size), descriptor);
+    if (frame.size + block.size > bytes.size()) return;
+    frame.size += block.size;
+    frame.decoded_size += block.decoded_size;
+    if (!block.is_last) continue;
+    frame.decoded_size = std::min(frame.decoded_size, stated_zstd_size(bytes).value_or(UINT64_MAX));
     frame.state = FrameMeasure::State::finished;
     return;
   }
@@ -93,6 +125,37 @@ class ZstdOrLz4Decoder final : public FramedDecoder {
     const std::size_t size = ZSTD_decompress(out.data(), out.size(), frames.data(), frames.size());
     if (ZSTD_isError(size) != 0) return std::nullopt;
     return size;
+  }
+
+  [[nodiscard]] std::optional<std::uint64_t> find_next_frame(ReadAt read, std::uint64_t begin) const override {
+    std::string_view start = read(begin, skippable_header_size);
+    // A skippable frame goes with the next.
+    while (start.size() == skippable_header_size && is_skippable(little_endian(start))) {
+      begin += skippable_header_size + little_endian(start.substr(frame_magic_size));
+      start = read(begin, skippable_header_size);
+    }
+    if (!starts_zstd_frame(start)) return std::nullopt;
+    const ZstdDescriptor descriptor(start);
+    for (std::uint64_t at = begin + descriptor.header_size();;) {
+      const std::string_view header = read(at, zstd_block_header_size);
+      if (header.size() < zstd_block_header_size) return std::nullopt;
+      const ZstdBlock block = zstd_block_at(header, descriptor);
+      at += block.size;
+      if (block.is_last) return at;
+    }
+  }
+
+  [[nodiscard]] std::uint64_t stated_text_size(ReadAt read, std::uint64_t /*stream_size*/) const override {
+    return stated_zstd_size(read(0, max_zstd_header_size)).value_or(0);
+  }
+
+  [[nodiscard]] std::uint64_t memory_for_frame(std::string_view start) const override {
+    if (!starts_zstd_frame(start)) return 0;
+    const std::optional<std::uint64_t> text_size = stated_zstd_size(start);
+    if (ZstdDescriptor(start).is_single_segment()) return text_size.value_or(0);
+    const auto code = static_cast<unsigned char>(start[frame_magic_size + 1]);
+    const std::uint64_t window = (std::uint64_t{128} << (code >> 3)) * (8 + (code & 7));
+    return std::min(window, text_size.value_or(window));
   }
 
  private:
@@ -157,7 +220,7 @@ class ZstdOrLz4Decoder final : public FramedDecoder {
       // The format's largest window, for files made with --long. Only a file that uses it pays for it.
       ZSTD_DCtx_setParameter(zstd_.get(), ZSTD_d_windowLogMax, ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
     }
-    feed_by_blocks(window, 3, [&](std::size_t size) {
+    feed_by_blocks(window, zstd_block_header_size, [&](std::size_t size) {
       ZSTD_inBuffer input{window.in.data(), size, 0};
       ZSTD_outBuffer output{window.out.data(), window.out.size(), 0};
       const std::size_t status = ZSTD_decompressStream(zstd_.get(), &output, &input);
