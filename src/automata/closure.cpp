@@ -73,10 +73,13 @@ bool Closure::prepare_starts() {
 
 bool starts_only_at_subject_start(const Nfa& nfa) {
   const LineRules& lines = nfa.alphabet->traits().lines;
-  const bool one_line = !lines.multiline && lines.terminator == '\n';
-  const auto holds_inside = [&](const NfaState& at) {
-    return at.assertion != syntax::Assertion::text_start &&
-           (at.assertion != syntax::Assertion::line_start || !one_line);
+  if (!lines.multiline && lines.terminator == '\n') return starts_only_at_line_start(nfa);
+  return first_steps(nfa, [](const NfaState& at) { return at.assertion != syntax::Assertion::text_start; }).empty();
+}
+
+bool starts_only_at_line_start(const Nfa& nfa) {
+  const auto holds_inside = [](const NfaState& at) {
+    return at.assertion != syntax::Assertion::text_start && at.assertion != syntax::Assertion::line_start;
   };
   return first_steps(nfa, holds_inside).empty();
 }

@@ -55,6 +55,8 @@ class Closure {
 
 // True if a match of this forward NFA can begin only where a subject does.
 bool starts_only_at_subject_start(const Nfa& nfa);
+// The same, or just after a LF.
+bool starts_only_at_line_start(const Nfa& nfa);
 
 // The states that consume or accept, and that the start leads to through look-around and the assertions that
 // `may_hold`.

@@ -27,14 +27,13 @@ bool GroupSearch::report_one(Span match, Found found) {
 void GroupSearch::report_guided(std::string_view text, LiteralGuide& guide, Found found) {
   text_ = text.data();
   finder_.begin(text, text.size());
-  guide.visit_starts(text, 0, [&](std::size_t from, std::size_t last) {
-    while (from <= last) {
-      const std::optional<Span> match = finder_.next_starting_by(from, last);
-      if (!match) return finder_.untried();
-      if (!report_one(*match, found)) return stop;
-      from = match->end;
-    }
-    return from;
+  MatchCursor cursor{0};
+  const auto report = [&](Span match) { return report_one(match, found); };
+  guide.visit_starts(text, 0, [&](std::size_t first, std::size_t last) {
+    cursor.from = first;
+    const auto next = [&](std::size_t from) { return finder_.next_starting_by(from, last); };
+    if (!report_matches(program_, text, cursor, last, next, report)) return stop;
+    return cursor.from > last ? cursor.from : finder_.untried();
   });
 }
 

@@ -27,7 +27,7 @@ class GroupSearch {
   bool report(std::string_view text, Span stretch, Found found);
   // Reports all the text's matches.
   void report_all(std::string_view text, Found found);
-  // The same, trying only the starts that the guide gives. The pattern matches no empty string.
+  // The same, trying only the starts that the guide gives.
   void report_guided(std::string_view text, LiteralGuide& guide, Found found);
 
   // True if matches have lately been so close together that seeking candidates first would only add a pass.

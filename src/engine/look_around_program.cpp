@@ -197,11 +197,12 @@ const LookAroundProgram::Filter& LookAroundProgram::filter() const {
 // Without its look-behinds a pattern's best filter starts where the pattern does.
 const RegexProgram* LookAroundProgram::guide() const {
   const auto make = [&]() -> std::unique_ptr<const RegexProgram> {
+    if (pattern().is_anchored()) return nullptr;
     const syntax::Node plain = syntax::simplify(root_);
-    if (can_be_empty(plain) || pattern().is_anchored()) return nullptr;
     std::vector<syntax::Node> ahead;
     std::ranges::copy_if(parts_of(plain), std::back_inserter(ahead),
                          [](const auto& part) { return !must_see(part, true); });
+    if (ahead.empty()) return nullptr;
     syntax::Node chosen = best_filter(ahead, options().lines);
     const double filter_frequency = literal_frequency(filter().program.automata().pattern(), options().lines);
     if (literal_frequency(chosen, options().lines) > cost::guide_to_filter_frequency * filter_frequency) return nullptr;

@@ -139,8 +139,12 @@ class RegexSearcher final : public RuleSearcher {
       const std::optional<Span> match = bounds_->next_starting_by(from, candidate);
       from = match ? on_match(*match) : candidate + 1;
     }
-    run.untried = from;
-    return from;
+    return go_on_from(from, run);
+  }
+
+  std::size_t go_on_from(std::size_t from, GuidedRun& guided) const {
+    guided.untried = bounds_->may_start_from(from) ? from : std::max(from, guided.run.end + 1);
+    return guided.untried;
   }
 
   // The same for selecting. If the tries cannot say, the whole run goes to `check`.
@@ -151,8 +155,7 @@ class RegexSearcher final : public RuleSearcher {
     const std::size_t from = reach.earliest_start(text, candidate, guided.untried);
     const std::optional<bool> has_match = bounds_->has_match_starting_by(from, candidate);
     if (!has_match) return check(guided.run);
-    guided.untried = *has_match ? select({candidate, candidate}) : candidate + 1;
-    return guided.untried;
+    return go_on_from(*has_match ? select({candidate, candidate}) : candidate + 1, guided);
   }
 
   [[nodiscard]] bool is_one_short_subject(std::string_view text) const {

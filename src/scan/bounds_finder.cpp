@@ -41,7 +41,8 @@ BoundsFinder::BoundsFinder(const RegexAutomata& automata, bool longest)
       forward_(automata.forward(), longest ? automata::DfaMode::longest : automata::DfaMode::first,
                automata.settings().dfa_cache_bytes),
       first_bytes_(first_bytes_of(automata.forward())),
-      can_be_empty_(automata::can_be_empty(automata.pattern())) {}
+      can_be_empty_(automata::can_be_empty(automata.pattern())),
+      is_anchored_(automata::starts_only_at_subject_start(automata.forward())) {}
 
 std::size_t BoundsFinder::cycles() const {
   const std::size_t work = forward_.work() + (backward_ ? backward_->work() : 0);
@@ -68,7 +69,7 @@ std::optional<Span> BoundsFinder::next(std::size_t from) {
 
   const std::size_t origin = from;
   std::size_t wasted = 0;
-  while (from <= stretch_.end) {
+  while (from <= stretch_.end && may_start_from(from)) {
     if (!starts_.are_known()) {
       while (from < stretch_.end && !first_bytes_[static_cast<unsigned char>(text_[from])]) ++from;
       if (wasted > allowed_waste + from - origin) mark_starts(from);
@@ -119,8 +120,8 @@ BoundsFinder::Try BoundsFinder::try_each(std::size_t& from, std::size_t last_sta
   constexpr std::size_t allowed_cycles = 2'000'000;
 
   // A try within a character fails at once, since no class holds a part of one.
-  for (const std::size_t end = std::min(last_start + 1, stretch_.end); (from = next_likely_start(from, end)) < end;
-       ++from) {
+  for (const std::size_t end = std::min(last_start + 1, stretch_.end);
+       may_start_from(from) && (from = next_likely_start(from, end)) < end; ++from) {
     const std::size_t cycles_before = cycles();
     const Try tried = try_at(from, most_bytes);
     if (tried.match_end != none || tried.is_cut_short) return tried;

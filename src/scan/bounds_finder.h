@@ -39,6 +39,8 @@ class BoundsFinder {
   // Whether that would find a match. Nothing, if a try has read far and still cannot say: an automaton that takes all
   // starts at once may then know sooner.
   std::optional<bool> has_match_starting_by(std::size_t from, std::size_t last_start);
+  // False if the pattern is anchored, and its one start lies before `from`.
+  [[nodiscard]] bool may_start_from(std::size_t from) const { return !is_anchored_ || from == stretch_.begin; }
 
   // A rough count, which only grows.
   [[nodiscard]] std::size_t cycles() const;
@@ -71,6 +73,7 @@ class BoundsFinder {
   std::array<bool, 256> first_bytes_;
   std::optional<StartFilter> start_filter_;  // made once many positions are to be tried
   bool can_be_empty_;
+  bool is_anchored_;  // so no match starts after the stretch does
   std::optional<automata::LazyDfa> backward_;
   std::string_view text_;
   Span stretch_;

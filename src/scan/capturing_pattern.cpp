@@ -61,6 +61,7 @@ CapturingPattern::CapturingPattern(Node root, std::size_t group_count, const aut
   });
   nfa_ = build(root_, false);
   is_anchored_ = automata::starts_only_at_subject_start(nfa_);
+  starts_lines_ = lines().multiline && lines().terminator == '\n' && automata::starts_only_at_line_start(nfa_);
 }
 
 automata::Nfa CapturingPattern::build(const Node& pattern, bool reversed) const {

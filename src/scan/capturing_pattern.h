@@ -40,6 +40,8 @@ class CapturingPattern {
   [[nodiscard]] const StartFilter& start_filter() const { return start_filter_; }
   // True if a match can start only where a subject does.
   [[nodiscard]] bool is_anchored() const { return is_anchored_; }
+  // True if a match can start only where a line does, within a subject of many lines.
+  [[nodiscard]] bool starts_lines() const { return starts_lines_; }
 
  private:
   struct LookAround {
@@ -59,6 +61,7 @@ class CapturingPattern {
   automata::Nfa nfa_;
   StartFilter start_filter_;
   bool is_anchored_ = false;
+  bool starts_lines_ = false;
 };
 
 }  // namespace kleene::scan

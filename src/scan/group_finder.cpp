@@ -46,6 +46,10 @@ std::size_t GroupFinder::next_start(std::size_t from, std::size_t last) const {
     if (from == 0 || from > end_ || (!lines.multiline && text_[from - 1] == lines.terminator)) return from;
     return subject_end(text_.substr(0, end_), from, lines) + 1;
   }
+  if (pattern_.starts_lines() && !pattern_.start_filter().is_quick()) {
+    if (from == 0 || from > last) return from;
+    return std::min(text_.substr(0, last).find('\n', from - 1), last) + 1;
+  }
   const bool reads_chars = !pattern_.nfa().alphabet->traits().bytes;
   for (std::size_t at = from; (at = pattern_.start_filter().next(text_, at, last)) != StartFilter::none; ++at) {
     const bool splits_crlf = at > 0 && is_line_end_cr(text_, at - 1, lines);

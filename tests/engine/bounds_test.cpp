@@ -119,7 +119,7 @@ TEST(GuidedRuns, GiveTheMatchesOfTheDfa) {
 std::string random_look_around(std::mt19937& random) {
   const Pieces looks{"(?=", "(?!", "(?<=", "(?<!"};
   const Pieces seen{"a", " ", R"(\n)", R"(\s)", R"(\w\s)", R"(\n[ab])", "QZ|X", R"(.\b)", "a(?! )", R"((?<!b)\n\W)"};
-  const Pieces parts{"QZ", "a", "X", R"(\n)", R"(\s*)", "[ab]+?", ".{2}", R"(\w*)"};
+  const Pieces parts{"QZ", "a", "X", R"(\n)", R"(\s*)", "[ab]+?", ".{2}", R"(\w*)", "^"};
   const auto one_of = [&](const Pieces& pieces) { return std::string(pieces[random() % pieces.size()]); };
   std::string source;
   for (std::size_t count = 1 + random() % 2; count > 0; --count) {

@@ -162,6 +162,13 @@ TEST(Work, ARareLiteralKeepsTheAutomatonNearItAcrossLines) {
   }
 }
 
+TEST(Work, APatternThatIsAnchoredToTheTextsStartIsTriedOnce) {
+  const std::string text = copies_of("some text\n#include\n", 50'000);
+  CountedSearch search({R"((?s)\A.*?#include)"}, {.lines{.multiline = true}});
+  EXPECT_EQ(search.count_matches(text), 1U);
+  EXPECT_LT(search.cycles(), text.size() / 10);
+}
+
 TEST(Work, ALiteralInALookAheadKeepsTheTriesNearIt) {
   const std::string text = copies_of(copies_of("international ", 20) + "rights of way\n", 500);
   for (const bool multiline : {false, true}) {
