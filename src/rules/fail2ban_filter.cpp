@@ -4,6 +4,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <initializer_list>
+#include <iterator>
 #include <memory>
 #include <optional>
 #include <utility>
@@ -191,6 +192,38 @@ void refuse_unknown_mode(const Fail2banConfig::Line& line) {
   throw Error(Error::Kind::usage, "the filter has no such mode: " + line.text + " is not defined", line.place);
 }
 
+// fail2ban remembers the lines of a connection, under the text that <F-MLFID> matches.
+void warn_of_connections(const Fail2banConfig& config, RuleSet& set) {
+  std::vector<Fail2banConfig::Line> lines = config.lines_of("prefregex");
+  std::ranges::move(config.lines_of("failregex"), std::back_inserter(lines));
+  const auto has_any = [](const Fail2banConfig::Line& line, std::string_view tag, std::string_view group) {
+    return ascii::contains(line.text, tag) || ascii::contains(line.text, group);
+  };
+  const auto keyed =
+      std::ranges::find_if(lines, [&](const auto& line) { return has_any(line, "<F-MLFID>", "<mlfid>"); });
+  // Only a line that is no failure by itself can become one.
+  const auto waiting = std::ranges::count_if(lines, [&](const auto& line) {
+    return has_any(line, "<F-NOFAIL>", "<nofail>") || has_any(line, "<F-MLFGAINED>", "<mlfgained>");
+  });
+  if (keyed == lines.end() || waiting == 0) return;
+  set.warnings.emplace_back(Error::Kind::syntax,
+                            "<F-MLFID> is not supported, as each line is judged by itself: a line that matches "
+                            "<F-NOFAIL> or <F-MLFGAINED> (in " +
+                                std::to_string(waiting) +
+                                " of the patterns) is never "
+                                "selected, though fail2ban may count it after earlier lines of its connection",
+                            keyed->place);
+}
+
+// With maxlines, any part of a pattern that matches a line end may span lines.
+void warn_of_maxlines(const Fail2banConfig& config, RuleSet& set) {
+  for (const Fail2banConfig::Line& line : config.lines_of("maxlines")) {
+    if (line.text == "1") continue;
+    set.warnings.emplace_back(Error::Kind::syntax, "maxlines is not supported: a failure that spans lines is missed",
+                              line.place);
+  }
+}
+
 void read_fail2ban_filter(const Fail2banConfig& config, const std::string& path, RuleSet& set) {
   const auto filter = std::make_shared<Fail2banFilter>();
   const auto add_date = [&](std::string_view pattern) {
@@ -230,6 +263,8 @@ void read_fail2ban_filter(const Fail2banConfig& config, const std::string& path,
   if (all_have_clues && clue_strength(failure_clues) > clue_strength(filter->required)) {
     filter->required = std::move(failure_clues);
   }
+  warn_of_connections(config, set);
+  if (rules.size() == lines.size()) warn_of_maxlines(config, set);
   set.rules.insert(set.rules.end(), rules.begin(), rules.end());
 }
 

@@ -3,7 +3,7 @@
 // ignoreregex matches too.
 //
 // Each line is judged by itself. A failure whose host is on another line is found all the same, but one that is a
-// failure only because of another line is not.
+// failure only because of another line is not; a filter that has such failures gets a warning.
 #pragma once
 
 #include <string>

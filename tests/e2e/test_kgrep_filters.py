@@ -105,6 +105,16 @@ mode = mild
             self.write("web.conf", f'[Definition]\nfailregex = ^<HOST> - - \\[\\] "GET\n{setting}\n')
             self.check(self.search("web.conf"), lines(self.log[0]))
 
+    def test_what_needs_earlier_lines_is_said(self):
+        head = lines("[Definition]", "prefregex = ^<F-MLFID> mx app: </F-MLFID><F-CONTENT>.+</F-CONTENT>$",
+                     "failregex = rule <HOST>")
+        self.write("one.conf", head + "maxlines = 1\n")
+        self.check(self.search("one.conf"), lines(self.log[8]))
+        self.write("two.conf", head + "  <F-NOFAIL>hello</F-NOFAIL> from <HOST>\n")
+        self.check(self.search("two.conf"), lines(self.log[8]), 0, r"two.conf:2: warning: <F-MLFID> is not .*in 1 of")
+        self.write("three.conf", head + "[Init]\nmaxlines = 2\n")
+        self.check(self.search("three.conf"), lines(self.log[8]), 0, "three.conf:5: warning: maxlines is not supported")
+
     def test_what_cannot_be_run_is_said(self):
         self.write("two.conf", "[Definition]\nfailregex = a<SKIPLINES>b <HOST>\n  rule <HOST>\n")
         self.check(self.search("two.conf"), lines(self.log[8]), 0, "two.conf:2: warning: .*SKIPLINES")
