@@ -10,20 +10,10 @@
 #include <vector>
 
 #include "base/utf8.h"
+#include "cli/text_width.h"
 
 namespace kleene::cli {
 namespace {
-
-constexpr bool within(char32_t value, char32_t first, char32_t last) { return value >= first && value <= last; }
-
-// Near enough to wcwidth to place a caret, without a locale.
-constexpr std::size_t columns_of(char32_t value) {
-  if (within(value, 0x300, 0x36F) || within(value, 0x200B, 0x200F) || within(value, 0xFE00, 0xFE0F)) return 0;
-  const bool wide = within(value, 0x1100, 0x115F) || within(value, 0x2E80, 0xA4CF) || within(value, 0xAC00, 0xD7A3) ||
-                    within(value, 0xF900, 0xFAFF) || within(value, 0xFF01, 0xFF60) || within(value, 0x1F300, 0x1FAFF) ||
-                    within(value, 0x20000, 0x3FFFD);
-  return wide ? 2 : 1;
-}
 
 // Blanks that take the room of terminal-safe text.
 std::string blanks_under(std::string_view shown) {
