@@ -6,6 +6,7 @@
 #include "base/ascii.h"
 #include "logs/fields.h"
 #include "logs/ip_address.h"
+#include "logs/readings.h"
 #include "logs/servers.h"
 
 namespace kleene::logs {
@@ -15,18 +16,37 @@ namespace {
 using Kind = Event::Kind;
 using ascii::take_prefix;
 
-// The value after the last such label. The login name comes before the addresses, so it can write none after them.
-std::string_view last_value(std::string_view text, std::string_view label) {
-  const std::size_t at = text.rfind(label);
-  if (at == std::string_view::npos) return {};
-  text.remove_prefix(at + label.size());
-  return take_while(text, [](char byte) { return byte != ',' && byte != ' '; });
+// The administrator chooses the fields and their order. So the client's text, a login name or the name that it asked
+// for in TLS, may stand on either side of its address.
+void read_client(std::string_view text, std::string_view label, Event& event) {
+  Readings readings;
+  for (std::size_t at = text.find(label); at != text.npos && readings.may_try_another();
+       at = text.find(label, at + 1)) {
+    std::string_view value = text.substr(at + label.size());
+    Event reading = event;
+    reading.client = take_while(value, [](char byte) { return byte != ',' && byte != ' '; });
+    readings.add(reading);
+  }
+  readings.settle(event);
+}
+
+// What precedes the first ": LABEL=".
+std::string_view text_before_fields(std::string_view text) {
+  for (std::size_t at = text.find(": "); at != text.npos; at = text.find(": ", at + 1)) {
+    std::string_view rest = text.substr(at + 2);
+    if (!take_while(rest, ascii::is_word).empty() && rest.starts_with('=')) return text.substr(0, at);
+  }
+  return text;
 }
 
 // REASON: user=<NAME>, method=PLAIN, rip=ADDRESS, lip=ADDRESS, ...
 void read_login(std::string_view text, Event& event) {
-  const std::string_view reason = text_before(text_before(text_before(text, ": user=<"), ": method="), ": rip=");
-  if (reason == "Login" || reason == "Logged in") return;
+  // None of these ends a connection, and most quote the client before the fields.
+  if (starts_with_any(text, {"Login: ", "Logged in", "proxy(", "ID sent", "Pre-login ID", "Debug: ", "Warning: ",
+                             "Error: ", "Invalid certificate", "Valid certificate", "Received "})) {
+    return;
+  }
+  const std::string_view reason = text_before_fields(text);
   if (contains_any(reason, {"(auth failed", "(tried to use disa", "(proxy dest auth failed"})) {
     event.set(Kind::offence, Abuse::failed_login);
   } else if (ascii::contains(reason, "Maximum number of connections from user+IP exceeded")) {
@@ -35,8 +55,8 @@ void read_login(std::string_view text, Event& event) {
     return;
   }
   event.reason = reason;
-  event.client = last_value(text, " rip=");
-  event.account = text_before(text_after(text, ": user=<"), ">, ");
+  event.account = text_before(text_after(text, " user=<"), ">, ");
+  read_client(text, " rip=", event);
 }
 
 bool tells_of_failure(std::string_view text) {
@@ -47,27 +67,16 @@ bool tells_of_failure(std::string_view text) {
                                 "invalid credentials", "Invalid credentials"});
 }
 
-// Takes the "LOGIN,ADDRESS,<SESSION>)" after a bracket. The login name may hold all of that, so the last such group is
-// taken; but a password may be logged after it, so if there are two, the client is not known.
-void take_request(std::string_view& text, Event& event) {
-  int groups = 0;
-  std::size_t end = 0;
-  for (std::size_t close = text.find(')'); close != std::string_view::npos; close = text.find(')', close + 1)) {
-    std::string_view inside = text.substr(end, close - end);
-    for (int field = 0; field < 3 && ascii::contains(inside, ","); ++field) {
-      const std::size_t comma = inside.rfind(',');
-      const std::string_view value = inside.substr(comma + 1);
-      inside = inside.substr(0, comma);
-      if (!IpAddress::parse(value)) continue;
-      event.client = ++groups == 1 ? value : std::string_view();
-      event.account = groups == 1 ? inside : std::string_view();
-      end = close + 1;
-      break;
-    }
-    constexpr std::size_t longest_request = 1024;
-    if (close > longest_request) break;
+// LOGIN,ADDRESS,sasl:MECHANISM,master,<SESSION>, of which all but the first may be missing.
+void read_request(std::string_view text, Event& event) {
+  for (int field = 0; field < 4 && ascii::contains(text, ","); ++field) {
+    const std::string_view value = text.substr(text.rfind(',') + 1);
+    text.remove_suffix(value.size() + 1);
+    if (!IpAddress::parse(value)) continue;
+    event.client = value;
+    event.account = text;
+    return;
   }
-  text.remove_prefix(end);
 }
 
 // Takes what may stand between a process's name and its news: a level, a connection, a worker's request.
@@ -75,25 +84,35 @@ void take_context(std::string_view& text) {
   while (starts_with_any(text, {"Info: ", "conn unix:", "auth-worker<", "request ["})) text = text_after(text, ": ");
 }
 
-// Before 2.4: "auth: sql(LOGIN,ADDRESS): FAILURE". Since: "auth(LOGIN,ADDRESS,sasl:plain)<SESSION>: sql: FAILURE".
+// Before 2.4: "auth: sql(REQUEST): FAILURE". Since: "auth(REQUEST)<SESSION>: sql: FAILURE". The login name may hold a
+// bracket and all that follows it, and so may a name or a password that the message goes on to quote.
 void read_auth(std::string_view text, Event& event) {
-  const auto take_name = [&text] {
-    return take_while(text, [](char byte) { return ascii::is_alnum(byte) || byte == '-'; });
-  };
+  const auto take_name = [&text] { take_while(text, [](char byte) { return ascii::is_alnum(byte) || byte == '-'; }); };
   take_name();
-  const bool is_newer = text.starts_with('(') && ascii::contains(text_before(text, ")"), ",");
-  if (is_newer) take_request(text, event);
-  text = text_after(text, ": ");
-  take_context(text);
-  if (is_newer) {
-    if (!tells_of_failure(text) && !text.starts_with("Debug: ")) text = text_after(text, ": ");
-  } else {
+  const bool is_newer =
+      text.starts_with('(') && (ascii::contains(text_before(text, ")"), ",") || ascii::contains(text, ",sasl:"));
+  if (!is_newer) {
+    text = text_after(text, ": ");
+    take_context(text);
     take_name();
-    if (!take_prefix(text, "(")) return;
-    take_request(text, event);
-    if (!take_prefix(text, ": ")) return;
   }
-  if (tells_of_failure(text)) event.set(Kind::offence, Abuse::failed_login);
+  if (!take_prefix(text, "(")) return;
+  Readings readings;
+  for (std::size_t close = text.find(')'); close != text.npos; close = text.find(')', close + 1)) {
+    std::string_view news = text.substr(close + 1);
+    if (!news.starts_with(": ") && !news.starts_with('<')) continue;
+    if (!readings.may_try_another()) break;
+    news = text_after(news, ": ");
+    take_context(news);
+    if (is_newer && !tells_of_failure(news) && !news.starts_with("Debug: ")) news = text_after(news, ": ");
+    Event reading = event;
+    if (tells_of_failure(news)) {
+      reading.set(Kind::offence, Abuse::failed_login);
+      read_request(text.substr(0, close), reading);
+    }
+    readings.add(reading);
+  }
+  readings.settle(event);
 }
 
 }  // namespace
@@ -115,7 +134,7 @@ void read_dovecot(std::string_view message, Event& event) {
   } else if (process == "pam_unix" && rest.starts_with("(dovecot:auth): authentication failure;")) {
     // ruser=LOGIN rhost=ADDRESS  user=LOGIN, where the last is there only for a user who exists.
     event.set(Event::Kind::offence, Abuse::failed_login);
-    event.client = dovecot::last_value(rest, " rhost=");
+    dovecot::read_client(rest, " rhost=", event);
   } else if (ascii::is_among(process, {"imap", "pop3", "lmtp", "lda", "managesieve", "submission", "master", "doveadm",
                                        "indexer-worker", "stats", "anvil", "log", "config"})) {
     event.kind = Event::Kind::routine;

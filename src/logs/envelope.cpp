@@ -72,6 +72,7 @@ class EnvelopeOpener {
 
   void open() {
     constexpr int most_layers = 8;
+    take_usual_envelope();
     for (int layer = 0; layer < most_layers && !is_at_mail_program(); ++layer) {
       if (!take_layer()) break;
     }
@@ -84,6 +85,24 @@ class EnvelopeOpener {
  private:
   [[nodiscard]] bool is_at_mail_program() const {
     return envelope_.server != Server::unnamed && envelope_.server != Server::foreign;
+  }
+
+  // A short cut for nearly all the lines of a Postfix log: "Mar  3 10:00:01 HOST postfix/NAME[PID]: ", perhaps without
+  // the time. It takes a tenth off bench/logs.py's grouping.
+  void take_usual_envelope() {
+    constexpr std::size_t time_size = 16;
+    constexpr std::string_view family = "postfix/";
+    std::string_view text = envelope_.message;
+    if (text.size() <= time_size || !ascii::is_letter(text[0])) return;
+    if (text[3] == ' ' && text[6] == ' ' && text[9] == ':' && text[12] == ':' && text[15] == ' ') {
+      text.remove_prefix(time_size);
+    }
+    const std::string_view host = take_while(text, is_name_byte);
+    if (host.empty() || !ascii::is_letter(host.front()) || !ascii::take_prefix(text, " ")) return;
+    const std::string_view tag = text;
+    if (!ascii::take_prefix(text, family)) return;
+    const std::string_view program = tag.substr(0, family.size() + take_while(text, is_name_byte).size());
+    if (bool has_pid = false; take_tag_end(text, has_pid)) envelope_ = {host, program, text, server_named(program)};
   }
 
   bool take_layer() {
@@ -116,6 +135,8 @@ class EnvelopeOpener {
     bool has_message = false;
     std::string_view program;
     std::string_view command;
+    std::string_view function;
+    bool is_rspamds = false;
     for (JsonMembers member(envelope_.message); member.next();) {
       const std::string_view name = member.name();
       if (ascii::is_among(name, {"MESSAGE", "log", "message", "msg"})) {
@@ -123,6 +144,10 @@ class EnvelopeOpener {
         has_message = true;
       } else if (ascii::is_among(name, {"SYSLOG_IDENTIFIER", "program", "ident"})) {
         program = text_of(member);
+      } else if (name == "function") {
+        function = text_of(member);
+      } else if (name == "worker_type") {
+        is_rspamds = true;
       } else if (name == "_COMM") {
         command = text_of(member);
       } else if (ascii::is_among(name, {"_HOSTNAME", "host", "hostname"})) {
@@ -133,6 +158,7 @@ class EnvelopeOpener {
     set_program(program.empty() ? command : program);
     // A process's name lacks Postfix's prefix, so only the message can tell.
     if (program.empty() && envelope_.server == Server::foreign) set_program({});
+    if (is_rspamds) envelope_.server = function == "rspamd_task_write_log" ? Server::rspamd : Server::helper;
     return true;
   }
 
@@ -196,6 +222,9 @@ class EnvelopeOpener {
       const std::string_view name = take_while(text, is_name_byte);
       if (name.empty()) return false;
       if (bool has_pid = false; take_tag_end(text, has_pid)) {
+        // Exim's reject log lists a message's headers, some of them after a capital: "F From: TEXT".
+        const bool is_mail_header = !has_pid && host.size() == 1 && ascii::is_one_of(host.front(), "PFTCBRSI");
+        if (is_mail_header && server_named(name) == Server::foreign) return false;
         return accept_header({host, name, text, server_named(name)}, has_pid,
                              has_pid || (!host.empty() && plain_words <= 1));
       }

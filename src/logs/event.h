@@ -3,7 +3,7 @@
 //
 // A line mixes the server's words with the client's: a HELO, an address, a Subject, a login name. So each server's
 // reader walks a message from its start, by the server's own format, and steps over the client's text instead of
-// searching through it. Where that text makes a line ambiguous, the field in doubt is left empty.
+// searching through it. Where that text makes a line ambiguous, the fields in doubt are left empty: see readings.h.
 #pragma once
 
 #include <array>
@@ -97,7 +97,7 @@ inline constexpr auto abuse_clues = std::to_array<std::string_view>({"reject",
                                                                      "Blocked ",
                                                                      "Passed SPAM",
                                                                      "Passed INFECTED",
-                                                                     "_task_write_log",
+                                                                     "(default: ",
                                                                      "identified spam",
                                                                      "result: Y ",
                                                                      "\"MESSAGE\":[",
@@ -135,6 +135,7 @@ struct Event {
   Server server = Server::unnamed;
   bool is_last = false;          // the message is over, and no `removed` need follow
   bool is_summary = false;       // it may say again what its program's line before has said
+  bool is_ambiguous = false;     // the client's text lets the line be read in more than one way
   bool has_sender = false;       // an empty sender is that of a bounce
   std::uint32_t recipients = 1;  // how many the line is about
 
@@ -157,6 +158,17 @@ struct Event {
   void set(Kind new_kind, Abuse new_abuse) {
     kind = new_kind;
     abuse = new_abuse;
+  }
+  // It is not known whom the line is about.
+  void doubt_client() {
+    is_ambiguous = true;
+    has_sender = false;
+    client = blocklist = reason = sender = recipient = account = {};
+  }
+  // Nor whether it tells of abuse.
+  void doubt_all() {
+    doubt_client();
+    abuse = Abuse::none;
   }
 };
 

@@ -1,13 +1,19 @@
 // Exim's main log and reject log. A peer is "NAME (HELO) [ADDRESS]:PORT", where only the address is always there. The
 // HELO is the client's text, and often an address in brackets too. Fields such as F=<sender> surround it.
+//
+// Under helo_accept_junk_hosts a HELO may be anything, and is logged as it came. The log does not say whether that is
+// set, so once a HELO has begun, any ") [ADDRESS]" in the rest of the line may be the true one.
 
 #include <cstddef>
+#include <optional>
 #include <string_view>
 
 #include "base/ascii.h"
+#include "base/function_ref.h"
 #include "base/timestamp.h"
 #include "logs/fields.h"
 #include "logs/ip_address.h"
+#include "logs/readings.h"
 #include "logs/refusal.h"
 #include "logs/servers.h"
 
@@ -20,71 +26,94 @@ using ascii::take_prefix;
 
 bool starts_with_field(std::string_view text) {
   const std::string_view name = take_while(text, ascii::is_letter);
-  return !name.empty() && name.size() <= 4 && text.starts_with('=');
+  return !name.empty() && name.size() <= 5 && text.starts_with('=');
 }
 
-// Takes a peer, and gives its address. If there is none, as for a local user, one word is taken.
-std::string_view take_peer(std::string_view& text) {
-  take_prefix(text, "H=");
-  if (!text.starts_with('(') && !text.starts_with('[')) ascii::take_word(text);
-  if (text.starts_with('(')) {
-    const std::size_t end = text.find(") [");
-    if (end == std::string_view::npos) return {};
-    text.remove_prefix(end + 2);
-  }
-  std::string_view address;
-  // Where Exim accepts any junk as a HELO, the first address may be within it. Then more of the HELO follows.
-  for (int tried = 0; tried < 4 && take_prefix(text, "["); ++tried) {
-    address = take_while(text, [](char byte) { return byte != ']'; });
-    take_prefix(text, "]");
-    if (has_shape(text, ":9") && take_prefix(text, ":")) take_number(text);
-    const bool goes_on = text.starts_with(')') || text.starts_with(" (");
-    const std::size_t next = goes_on ? text.find(") [") : std::string_view::npos;
-    if (next == std::string_view::npos) break;
-    text.remove_prefix(next + 2);
-  }
-  text = ascii::trim_start(text);
+// Takes "[ADDRESS]:PORT" and gives the address, unless what follows shows that it ends no peer.
+std::optional<std::string_view> take_address(std::string_view& text) {
+  std::string_view rest = text;
+  if (!take_prefix(rest, "[")) return std::nullopt;
+  const std::string_view address = take_while(rest, [](char byte) { return byte != ']' && byte != ' '; });
+  if (!take_prefix(rest, "]")) return std::nullopt;
+  if (has_shape(rest, ":9") && take_prefix(rest, ":")) take_number(rest);
+  if (!rest.empty() && rest.front() != ' ' && rest.front() != ':') return std::nullopt;
+  text = ascii::trim_start(rest);
   return address;
 }
 
-// A HELO of junk may also spell a whole verdict, which the true peer then follows. Gives the text from such a peer on,
-// if there is one other than the `client`.
-std::string_view rival_peer(std::string_view text, std::string_view client) {
-  constexpr std::string_view marker = ") [";
-  constexpr int most_tried = 8;
-  for (int tried = 0; !client.empty(); ++tried) {
-    const std::size_t at = find_unquoted(text, marker);
-    if (at == std::string_view::npos) break;
-    text.remove_prefix(at + marker.size() - 1);
-    const std::string_view address = text_before(text.substr(1), "]");
-    if (tried == most_tried || (address != client && IpAddress::parse(address))) return text;
-  }
-  return {};
-}
-
-// Takes the fields at the front of the text. Those after the size are the sender's: a Message-ID, a Subject.
+// Takes the fields at the front of the text, up to a peer. Those after the size are the sender's: a Message-ID, a
+// Subject.
 void take_fields(std::string_view& text, Event& event) {
-  while (!text.starts_with("S=")) {
-    if (text.starts_with("H=") && event.client.empty()) {
-      event.client = take_peer(text);
-    } else if (take_prefix(text, "F=")) {
+  while (!text.starts_with("S=") && !text.starts_with("H=")) {
+    if (take_prefix(text, "F=")) {
       event.set_sender(unbracketed(take_until_unquoted(text, " ")));
     } else if (take_prefix(text, "A=")) {
       event.account = text_before(text_after(take_until_unquoted(text, " "), ":"), ":");
-    } else if (starts_with_field(text)) {
+    } else if (starts_with_field(text) ||
+               starts_with_any(text, {"K ", "L ", "L. ", "L* ", "TFO ", "TFO* ", "PRDR ", "DS "})) {
       take_until_unquoted(text, " ");
-    } else if (!take_prefix(text, "K ") && !take_prefix(text, "L ") && !take_prefix(text, "L. ") &&
-               !take_prefix(text, "L* ") && !take_prefix(text, "TFO ") && !take_prefix(text, "TFO* ") &&
-               !take_prefix(text, "PRDR ")) {
+    } else {
       return;
     }
   }
 }
 
-// Takes a peer and the fields after it.
-void take_client(std::string_view& text, Event& event) {
-  event.client = take_peer(text);
-  take_fields(text, event);
+// Reads what follows a peer into an event that has its client. False if no such line goes on so.
+using TailReader = FunctionRef<bool(std::string_view tail, Event&)>;
+
+constexpr auto any_tail = [](std::string_view /*tail*/, Event& /*event*/) { return true; };
+
+// Adds a reading for each way in which the text starts with a peer.
+void try_peers(std::string_view text, const Event& start, TailReader read_tail, Readings& readings) {
+  const auto try_tail = [&](std::string_view address, std::string_view tail) {
+    Event reading = start;
+    reading.client = address;
+    if (!read_tail(tail, reading) && !readings.empty()) return;
+    // An ident, U=, is the client's text too. It may spell a verdict before the true, harmless one.
+    if (reading.abuse != Abuse::none &&
+        contains_any(text_after(tail, "U="), {" temporarily rejected ", " Warning: ", " verify defer ", ": 435 "})) {
+      reading.doubt_all();
+    }
+    readings.add(reading);
+  };
+  take_prefix(text, "H=");
+  if (!text.starts_with('(') && !text.starts_with('[')) ascii::take_word(text);  // a name
+  if (!text.starts_with('(')) {
+    if (const std::optional<std::string_view> address = take_address(text)) try_tail(*address, text);
+    return;
+  }
+  for (std::size_t at = text.find(") ["); at != text.npos && readings.may_try_another();
+       at = text.find(") [", at + 1)) {
+    std::string_view tail = text.substr(at + 2);
+    const std::optional<std::string_view> address = take_address(tail);
+    if (address && (readings.empty() || IpAddress::parse(*address))) try_tail(*address, tail);
+  }
+}
+
+// The text starts with a peer.
+void read_peer(std::string_view text, Event& event, TailReader read_tail) {
+  Readings readings;
+  try_peers(text, event, read_tail, readings);
+  readings.settle(event);
+}
+
+// The peer follows `marker`, which the client's text before or after it may hold too.
+void read_peer_after(std::string_view marker, std::string_view text, Event& event) {
+  Readings readings;
+  for (text = text_after(text, marker); !text.empty() && readings.may_try_another(); text = text_after(text, marker)) {
+    try_peers(text, event, any_tail, readings);
+  }
+  readings.settle(event);
+}
+
+// Whether an address may have an unfinished comment or quotation.
+bool may_go_on(std::string_view address) {
+  bool is_quoted = false;
+  for (std::size_t at = 0; at < address.size(); at += address[at] == '\\' ? 2 : 1) {
+    if (address[at] == '(' && !is_quoted) return true;
+    if (address[at] == '"') is_quoted = !is_quoted;
+  }
+  return is_quoted;
 }
 
 // What follows "rejected ": the command or the stage, and then the reason.
@@ -92,22 +121,28 @@ void read_rejection(std::string_view text, bool is_temporary, Event& event) {
   event.kind = Kind::refused;
   Abuse usual = Abuse::policy;
   if (take_prefix(text, "RCPT ")) {
-    event.recipient = unbracketed(take_until_unquoted(text, ": "));
+    // The argument is logged as it came, up to 100 bytes. So a comment or an open quote in it may hold the reason.
+    const std::string_view argument = take_until_unquoted(text, ": ");
+    event.recipient = unbracketed(argument);
+    if (may_go_on(argument)) text = {};
   } else if (take_prefix(text, "MAIL <")) {
     event.set_sender(take_until_unquoted(text, ">"));
+    if (may_go_on(event.sender) || may_go_on(text_before(text, ": "))) text = {};
     usual = Abuse::rejected_sender;
   } else if (starts_with_any(text, {"EHLO ", "HELO "})) {
     // "EHLO from PEER: syntactically invalid ...", or after the fields, "EHLO or HELO NAME: REASON".
     text.remove_prefix(5);
-    if (event.client.empty() && take_prefix(text, "from ")) take_client(text, event);
     event.abuse = is_temporary ? Abuse::none : Abuse::forged_helo;
     event.reason = text_after(text, ": ");
+    if (event.client.empty() && take_prefix(text, "from ")) read_peer(text, event, any_tail);
     return;
   } else if (starts_with_any(text, {"VRFY ", "EXPN "})) {
     event.abuse = is_temporary ? Abuse::none : Abuse::harvesting;
     return;
-  } else if (take_prefix(text, "MAIL from ")) {
-    take_client(text, event);
+  } else if (event.client.empty() && take_prefix(text, "MAIL from ")) {  // before any HELO
+    event.abuse = Abuse::forged_helo;
+    event.reason = text_after(text, ": ");
+    return read_peer(text, event, any_tail);
   } else if (starts_with_any(text, {"MAIL FROM:", "from <"})) {  // too big
     event.is_last = true;
     return;
@@ -122,12 +157,13 @@ void read_rejection(std::string_view text, bool is_temporary, Event& event) {
   judge_refusal({text, is_temporary}, usual, event);
 }
 
-// What follows a line's first fields.
-void read_verdict(std::string_view text, Event& event) {
+// What follows a line's first fields. False if its words are not known.
+bool read_verdict(std::string_view text, Event& event) {
   const bool is_temporary = take_prefix(text, "temporarily ");
-  if (take_prefix(text, "rejected ")) return read_rejection(text, is_temporary, event);
   event.kind = Kind::routine;
-  if (take_prefix(text, "sender verify fail for <")) {
+  if (take_prefix(text, "rejected ")) {
+    read_rejection(text, is_temporary, event);
+  } else if (take_prefix(text, "sender verify fail for <")) {
     event.set(Kind::offence, Abuse::rejected_sender);
     event.set_sender(take_until_unquoted(text, ">"));
   } else if (text.starts_with("dropped by '")) {
@@ -135,55 +171,52 @@ void read_verdict(std::string_view text, Event& event) {
   } else if (take_prefix(text, "Warning: \"SpamAssassin as ")) {  // cPanel's ACL, which only marks the message
     ascii::take_word(text);
     if (text.starts_with("detected message as spam ")) event.set(Kind::scanned, Abuse::spam);
+  } else {
+    return starts_with_any(text, {"Warning: ", "sender verify ", "incomplete transaction", "RCPT "});
   }
+  return true;
 }
 
-// A line that starts with fields, or with "rejected". If it can be read in two ways, it is abuse only if both say so.
+// A line that starts with fields, or with "rejected".
 void read_fields_and_verdict(std::string_view text, Event& event) {
   take_fields(text, event);
-  std::string_view rival = rival_peer(text, event.client);
-  read_verdict(text, event);
-  if (rival.empty()) return;
-  Event other;
-  take_client(rival, other);
-  const bool has_more = !rival_peer(rival, other.client).empty();
-  read_verdict(rival, other);
-  if (has_more || other.abuse == Abuse::none) event.abuse = Abuse::none;
-  event.client = {};
-}
-
-// "COMMAND" H=PEER ..., where the command is the client's text. So is the input that may follow the peer.
-void read_peer_after_command(std::string_view& text, bool input_follows, Event& event) {
-  constexpr std::string_view marker = "\" H=";
-  const std::size_t last = text.rfind(marker);
-  if (last == std::string_view::npos || (input_follows && text.find(marker) != last)) {
-    text = {};
+  event.kind = Kind::routine;
+  if (!text.starts_with("H=")) {
+    read_verdict(text, event);
     return;
   }
-  text.remove_prefix(last + marker.size());
-  take_client(text, event);
+  std::string_view first_client;
+  read_peer(text, event, [&](std::string_view tail, Event& reading) {
+    if (first_client.empty()) first_client = reading.client;
+    take_fields(tail, reading);
+    // Many an ACL's message repeats the peer.
+    return read_verdict(tail, reading) || reading.client != first_client;
+  });
 }
 
-// What follows "SMTP ".
+// What follows "SMTP ". A quoted command is the client's text, and so is the input that may follow the peer.
 void read_protocol_line(std::string_view text, Event& event) {
   event.kind = Kind::routine;
   if (take_prefix(text, "protocol synchronization error (")) {
     event.set(Kind::offence, Abuse::protocol_abuse);
     text = text_after(text, "): rejected ");
-    if (take_prefix(text, "connection from ")) return take_client(text, event);
-    read_peer_after_command(text, true, event);
+    if (take_prefix(text, "connection from ")) return read_peer(text, event, any_tail);
+    read_peer_after("\" H=", text, event);
   } else if (take_prefix(text, "protocol error in \"")) {
-    const bool is_login = ascii::starts_with_caseless(text, "AUTH");
-    read_peer_after_command(text, false, event);
-    if (is_login && (text.ends_with("command used when not advertised") || text.ends_with("mechanism not supported"))) {
-      event.set(Kind::offence, Abuse::failed_login);
-    }
-  } else if (take_prefix(text, "call from ")) {
-    take_client(text, event);
-    if (text.starts_with("dropped: too many ")) event.set(Kind::offence, Abuse::protocol_abuse);
-  } else if (take_prefix(text, "connection from ")) {
-    take_client(text, event);
-    if (text.starts_with("closed by DROP in ACL")) event.set(Kind::offence, Abuse::rejected_client);
+    const bool is_unoffered =
+        text.ends_with("command used when not advertised") || text.ends_with("mechanism not supported");
+    if (!ascii::starts_with_caseless(text, "AUTH") || !is_unoffered) return;
+    event.set(Kind::offence, Abuse::failed_login);
+    read_peer_after("\" H=", text, event);
+  } else if (take_prefix(text, "call from ") && ascii::contains(text, " dropped: too many ")) {
+    event.set(Kind::offence, Abuse::protocol_abuse);
+    read_peer(text, event, any_tail);
+  } else if (take_prefix(text, "connection ") && ascii::contains(text, " closed by DROP in ACL")) {
+    read_peer(text_after(text, "from "), event, [](std::string_view tail, Event& reading) {
+      take_fields(tail, reading);
+      if (tail.starts_with("closed by DROP in ACL")) reading.set(Kind::offence, Abuse::rejected_client);
+      return true;
+    });
   } else if (text.starts_with("data timeout")) {
     event.is_last = true;
   }
@@ -197,7 +230,9 @@ void read_sa_exim(std::string_view text, Event& event) {
   } else if (text.starts_with("flagged as Spam")) {
     event.abuse = Abuse::spam;
   }
-  if (std::string_view peer = text_after_only(text, "> (host="); !peer.empty()) event.client = take_peer(peer);
+  constexpr std::string_view marker = "> (host=";
+  if (occurs_twice(text, marker)) return event.doubt_client();
+  event.client = text_before(text_after(text_after(text, marker), "["), "]");
 }
 
 // ID FLAG ADDRESS ..., where the flag tells what became of the message or of one recipient.
@@ -211,6 +246,12 @@ bool read_flagged(std::string_view text, Event& event) {
     event.kind = flag == "<=" ? Kind::received : Kind::refused;  // the second only seemed to be refused
     event.set_sender(unbracketed(address));
     take_fields(text, event);
+    if (!text.starts_with("H=")) return true;
+    read_peer(text, event, [](std::string_view tail, Event& reading) {
+      const bool has_size = ascii::contains(tail, " S=") || tail.starts_with("S=");  // which a Subject comes after
+      take_fields(tail, reading);
+      return has_size;
+    });
   } else if (address == "blackhole" && text.starts_with('(')) {
     event.set(Kind::discarded, Abuse::spam);
     event.reason = text;
@@ -226,19 +267,18 @@ bool read_flagged(std::string_view text, Event& event) {
 
 // NAME authenticator failed for PEER: 535 Incorrect authentication data (set_id=LOGIN)
 bool read_failed_login(std::string_view text, Event& event) {
-  ascii::take_word(text);
-  if (!take_prefix(text, "authenticator failed for ")) return false;
+  // The reject log lists a message's headers, each with a space before or in its first word.
+  const std::string_view name = take_while(text, [](char byte) { return byte != ' ' && byte != '\t'; });
+  if (name.empty() || !take_prefix(text, " authenticator failed for ")) return false;
   event.kind = Kind::routine;
-  event.client = take_peer(text);
-  // A field before the reply ends in its colon.
-  while (starts_with_field(text)) take_until_unquoted(text, " ");
-  take_prefix(text, ": ");
-  if (!text.starts_with("535 ")) return true;
-  event.set(Kind::offence, Abuse::failed_login);
-  // In a login's name, which any client may choose, a second peer is more likely forged than true.
-  if (!rival_peer(text_before(text, "(set_id="), event.client).empty()) event.client = {};
-  event.account = text_after(text, "(set_id=");
-  if (event.account.ends_with(')')) event.account.remove_suffix(1);
+  read_peer(text, event, [](std::string_view tail, Event& reading) {
+    const std::string_view reply = text_after(tail, ": ");  // after any fields
+    if (!reply.starts_with("535 ")) return true;
+    reading.set(Kind::offence, Abuse::failed_login);
+    reading.account = text_after(reply, "(set_id=");
+    if (reading.account.ends_with(')')) reading.account.remove_suffix(1);
+    return true;
+  });
   return true;
 }
 
@@ -254,22 +294,22 @@ void read_text(std::string_view text, Event& event) {
     read_sa_exim(text, event);
   } else if (take_prefix(text, "no MAIL in SMTP connection from ")) {
     event.set(Kind::offence, Abuse::protocol_abuse);
-    take_client(text, event);
+    read_peer(text, event, any_tail);
   } else if (text.starts_with("VRFY failed for ")) {
     event.set(Kind::offence, Abuse::harvesting);
-    if (std::string_view peer = text_after_only(text, " H="); !peer.empty()) event.client = take_peer(peer);
+    read_peer_after(" H=", text, event);
   } else if (take_prefix(text, "refused connection from ")) {
     event.set(Kind::refused, Abuse::rejected_client);
-    take_client(text, event);
+    read_peer(text, event, any_tail);
   } else if (take_prefix(text, "Connection from ")) {
     // The daemon has only the address, and writes it with or without brackets.
-    event.client = text.starts_with('[') ? take_peer(text) : ascii::take_word(text);
+    event.client = text.starts_with('[') ? take_address(text).value_or("") : ascii::take_word(text);
     event.set(Kind::refused,
               text.ends_with("too many connections from that IP address") ? Abuse::rate_limit : Abuse::none);
   } else if (!read_failed_login(text, event) &&
              (!event.queue_id.empty() ||
               starts_with_any(text, {"Start queue run", "End queue run", "exim ", "TLS error ", "no host name found ",
-                                     "no IP address found ", "unexpected disconnection ", "pid "}))) {
+                                     "no IP address found ", "unexpected disconnection ", "pid ", "cwd="}))) {
     event.kind = Kind::routine;
   }
 }
@@ -280,10 +320,24 @@ void read_text(std::string_view text, Event& event) {
 void read_exim(std::string_view message, Event& event) {
   // By way of syslog, Exim's own time may come again. Then a process id may follow, and the number of a line's piece.
   if (take_timestamp(message)) message = ascii::trim_start(message);
-  for (int prefix = 0; prefix < 2 && has_shape(message, "[9"); ++prefix) ascii::take_word(message);
+  bool is_cut = ascii::contains(message, "log string overflowed log buffer");
+  for (int prefix = 0; prefix < 2 && has_shape(message, "[9"); ++prefix) {
+    const std::string_view word = ascii::take_word(message);
+    if (word.find_first_of("/\\") == std::string_view::npos) continue;
+    // [1/3] was cut for its length, and [1\3] at a line end. A later piece may start anywhere in the client's text.
+    is_cut |= word.starts_with("[1/");
+    if (!word.starts_with("[1/") && !word.starts_with("[1\\")) return event.set(Event::Kind::routine, Abuse::none);
+    if (take_timestamp(message)) message = ascii::trim_start(message);
+  }
   event.queue_id = exim_id_at(message);
   if (!event.queue_id.empty()) message.remove_prefix(event.queue_id.size() + 1);
   exim::read_text(message, event);
+  // A long HELO or command pushes the true peer and verdict off the line.
+  if (!is_cut) return;
+  const bool is_in_doubt = event.client.empty()
+                               ? event.abuse != Abuse::none
+                               : contains_any(message.substr(0, place_in(message, event.client)), {"(", "\"", "VRFY "});
+  if (is_in_doubt) event.doubt_all();
 }
 
 }  // namespace kleene::logs

@@ -15,10 +15,8 @@ namespace kleene::logs {
 
 template <typename Test>
 constexpr std::string_view take_while(std::string_view& text, Test test) {
-  std::size_t size = 0;
-  while (size < text.size() && test(text[size])) ++size;
-  const std::string_view run = text.substr(0, size);
-  text.remove_prefix(size);
+  const std::string_view run(text.data(), ascii::run_length(text, test));
+  text.remove_prefix(run.size());
   return run;
 }
 
@@ -52,10 +50,18 @@ constexpr std::string_view text_before(std::string_view text, std::string_view m
   return text.substr(0, text.find(marker));
 }
 
+// Where a view of a part of the text starts.
+constexpr std::size_t place_in(std::string_view text, std::string_view part) {
+  return static_cast<std::size_t>(part.data() - text.data());
+}
+
+constexpr bool occurs_twice(std::string_view text, std::string_view marker) {
+  return ascii::contains(text_after(text, marker), marker);
+}
+
 // What follows the only `marker`. If there are two, a sender may have written either, and the result is empty.
 constexpr std::string_view text_after_only(std::string_view text, std::string_view marker) {
-  const std::string_view rest = text_after(text, marker);
-  return ascii::contains(rest, marker) ? std::string_view() : rest;
+  return occurs_twice(text, marker) ? std::string_view() : text_after(text, marker);
 }
 
 // No prefix may be empty.
@@ -69,16 +75,30 @@ constexpr bool contains_any(std::string_view text, std::initializer_list<std::st
   return std::ranges::any_of(parts, [&](std::string_view part) { return ascii::contains(text, part); });
 }
 
-// The first `marker` outside double quotes, within which a mail address may hold anything. npos if there is none.
+// Whether an odd number of backslashes comes before that place.
+constexpr bool is_escaped(std::string_view text, std::size_t at) {
+  std::size_t start = at;
+  while (start > 0 && text[start - 1] == '\\') --start;
+  return (at - start) % 2 == 1;
+}
+
+// The first `marker` that is neither within double quotes nor after a backslash, where a mail address may hold
+// anything. npos if there is none.
 constexpr std::size_t find_unquoted(std::string_view text, std::string_view marker) {
   std::size_t found = text.find(marker);
-  std::size_t quote = text.substr(0, found).find('"');
-  while (found != std::string_view::npos && quote != std::string_view::npos) {
-    std::size_t end = quote + 1;
-    while (end < text.size() && text[end] != '"') end += text[end] == '\\' ? 2 : 1;
-    if (end >= text.size()) break;  // a stray quote hides nothing
-    if (found <= end) found = text.find(marker, end + 1);
-    quote = text.substr(0, found).find('"', end + 1);
+  for (std::size_t from = 0; found != std::string_view::npos;) {
+    const std::size_t quote = text.substr(0, found).find('"', from);
+    if (quote == std::string_view::npos) {
+      if (!is_escaped(text, found)) break;
+      from = found + 1;
+    } else if (is_escaped(text, quote)) {
+      from = quote + 1;
+    } else {
+      from = quote + 1;
+      while (from < text.size() && text[from] != '"') from += text[from] == '\\' ? 2 : 1;
+      if (from++ >= text.size()) break;  // a stray quote hides nothing
+    }
+    if (found < from) found = text.find(marker, from);
   }
   return found;
 }
@@ -109,8 +129,7 @@ constexpr std::string_view take_queue_id(std::string_view& message) {
   constexpr std::size_t shortest = 5;
   const std::string_view id = leading_id(message);
   if (id.size() < shortest || !message.substr(id.size()).starts_with(": ")) return {};
-  if (std::ranges::count_if(id, ascii::is_digit) == 0 && id.find_first_not_of("ABCDEF") != std::string_view::npos)
-    return {};
+  if (std::ranges::none_of(id, ascii::is_digit) && id.find_first_not_of("ABCDEF") != std::string_view::npos) return {};
   message.remove_prefix(id.size() + 2);
   return id;
 }

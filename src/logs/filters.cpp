@@ -6,6 +6,7 @@
 
 #include "base/ascii.h"
 #include "logs/fields.h"
+#include "logs/readings.h"
 #include "logs/servers.h"
 
 namespace kleene::logs {
@@ -45,28 +46,62 @@ void read_amavis_fields(std::string_view text, Event& event) {
   if (event.kind == Kind::scanned) event.link = leading_id(text_after_only(text, ", queued_as: "));
 }
 
-// The action in "(default: T (reject): [15.00/15.00] [SYMBOLS])", for each place that looks like it. The sender's text
-// stands on both sides, so it is spam only if all of them say so.
-void read_rspamd_action(std::string_view text, Event& event) {
-  constexpr std::string_view lead = "(default: ";
-  bool is_first = true;
-  for (text = text_after(text, lead); !text.empty(); text = text_after(text, lead)) {
-    const std::string_view action = text_before(text_after(text, "("), "): ");
-    const bool is_blocked = ascii::is_among(action, {"reject", "discard", "quarantine"});
-    Abuse abuse = is_blocked || action == "add header" || action == "rewrite subject" ? Abuse::spam : Abuse::none;
-    // Each symbol is NAME(SCORE){OPTIONS}, and the options quote the message.
-    std::string_view symbols = text_before(text_after(text, "] ["), "]), ");
-    for (; !symbols.empty(); symbols = text_after(symbols, "},")) {
-      const std::string_view name = text_before(symbols, "(");
-      if (abuse == Abuse::spam && name.ends_with("VIRUS")) abuse = Abuse::virus;
-      if (action == "soft reject" && name.starts_with("RATELIMIT")) abuse = Abuse::rate_limit;
-    }
-    event.set(is_blocked ? Kind::blocked : Kind::scanned, abuse);
-    event.reason = action;
-    if (!is_first) event.client = {};
-    if (abuse == Abuse::none) return;
-    is_first = false;
+// The module that forced the action, from `, forced: ACTION "REPLY"; score=1.00 (set by MODULE), settings_id: ID`. All
+// of the sender's text comes before it, and is followed by a bracket of rspamd's.
+std::string_view forcing_module(std::string_view text) {
+  constexpr std::string_view label = " (set by ";
+  const std::size_t at = text.rfind(label);
+  if (at == std::string_view::npos || ascii::contains(text.substr(at), ">")) return {};
+  return text_before(text.substr(at + label.size()), ")");
+}
+
+// T (reject): [15.00/15.00] [NAME(SCORE){OPTIONS},...]), where the options quote the message.
+void read_rspamd_action(std::string_view text, std::string_view forcer, Event& event) {
+  const std::string_view action = text_before(text_after(text, "("), "): ");
+  const bool is_blocked = ascii::is_among(action, {"reject", "discard", "quarantine"});
+  Abuse abuse = is_blocked || action == "add header" || action == "rewrite subject" ? Abuse::spam : Abuse::none;
+  if (action == "soft reject" && forcer == "ratelimit") abuse = Abuse::rate_limit;
+  std::string_view symbols = abuse == Abuse::spam ? text_before(text_after(text, "] ["), "]), ") : "";
+  for (; !symbols.empty(); symbols = text_after(symbols, "},")) {
+    if (text_before(symbols, "(").ends_with("VIRUS")) abuse = Abuse::virus;
   }
+  event.set(is_blocked ? Kind::blocked : Kind::scanned, abuse);
+  event.reason = action;
+}
+
+// id: <M>, qid: <ID>, ip: PEER, user: U, from: <A>, (default: ACTION), ... rspamd logs no space in a Message-ID. It
+// takes the quotes off addresses, which stand on both sides of the action.
+void read_rspamd_result(std::string_view text, Event& event) {
+  std::string_view fields = text_after(text, ">, ");
+  // Only a mail server gives rspamd a queue id. Without one, the address may be from a Received header.
+  if (fields.starts_with("qid: <") && occurs_twice(text, ", qid: <")) {
+    event.doubt_client();
+  } else if (take_prefix(fields, "qid: <")) {
+    event.queue_id = take_while(fields, [](char byte) { return ascii::is_alnum(byte) || byte == '-'; });  // as Exim's
+    fields = text_after(fields, ">, ");
+    if (take_prefix(fields, "ip: ")) event.client = take_until_unquoted(fields, ", ");
+    if (take_prefix(fields, "user: ")) event.account = take_until_unquoted(fields, ", ");
+    if (take_prefix(fields, "from: <")) event.set_sender(text_before(fields, ">, "));
+  }
+  constexpr std::string_view lead = "(default: ";
+  const std::string_view forcer = forcing_module(text);
+  Readings readings;
+  for (text = text_after(text, lead); !text.empty() && readings.may_try_another(); text = text_after(text, lead)) {
+    Event reading = event;
+    read_rspamd_action(text, forcer, reading);
+    readings.add(reading);
+  }
+  readings.settle(event);
+}
+
+// Takes "[LEVEL] #PID(WORKER) <TAG>; MODULE; ", of which any may be missing. False if too much is.
+bool take_rspamd_header(std::string_view& text) {
+  if (text.starts_with('[') && text_after(text.substr(0, 16), "] ").starts_with('#')) ascii::take_word(text);
+  const bool has_pid = has_shape(text, "#9");
+  const bool has_worker = (has_pid || text.starts_with('(')) && ascii::take_word(text).ends_with(')');
+  const bool has_tag = text.starts_with('<') && ascii::take_word(text).ends_with(">;");
+  if (text_before(text, " ").ends_with(';')) ascii::take_word(text);
+  return has_tag || (has_pid && has_worker);
 }
 
 }  // namespace
@@ -86,10 +121,12 @@ void read_amavis(std::string_view message, Event& event) {
     // The detail is the scanner's, and may have brackets of its own.
     message.remove_prefix(std::min({message.find(") {"), message.find("), "), message.size()}));
   } else if (message.starts_with(" (")) {
-    // The detail may be a file's name, which could spell the rest of a line.
+    // The detail may be a file's name, which could spell the rest of a line, or be so long that the rest is cut off.
+    if (message.ends_with("...")) return event.doubt_client();
     const bool lists_actions = ascii::contains(message, ") {");
-    if (lists_actions && ascii::contains(message, "), ")) return;
-    message = text_after_only(message, lists_actions ? ") {" : "), ");
+    const std::string_view end = lists_actions ? ") {" : "), ";
+    if ((lists_actions && ascii::contains(message, "), ")) || occurs_twice(message, end)) return event.doubt_client();
+    message = text_after(message, end);
     if (message.empty()) return;
   }
   const std::string_view addresses = text_before(message, "<");
@@ -99,23 +136,17 @@ void read_amavis(std::string_view message, Event& event) {
   filters::read_amavis_fields(message, event);
 }
 
-// #PID(WORKER) <TAG>; MODULE; rspamd_task_write_log: id: <M>, qid: <ID>, ip: PEER, user: U, from: <A>, (default: ...
+// HEADER FUNCTION: MESSAGE. Of a line in JSON, the envelope leaves only the message.
 void read_rspamd(std::string_view message, Event& event) {
-  if (has_shape(message, "#9") || message.starts_with('(')) ascii::take_word(message);
-  if (!message.starts_with('<') || !ascii::take_word(message).ends_with(">;")) return;
+  const bool is_bare = message.starts_with("id: <");
+  if (!is_bare && !filters::take_rspamd_header(message)) return;
   event.kind = Event::Kind::routine;
-  ascii::take_word(message);
-  if (!ascii::take_prefix(message, "rspamd_task_write_log: ")) return;
-
-  // Only a mail server gives rspamd a queue id. Without one, the address may be from a Received header.
-  std::string_view fields = text_after_only(message, ", qid: <");
-  event.queue_id =
-      take_while(fields, [](char byte) { return ascii::is_alnum(byte) || byte == '-'; });  // as Exim's have
-  fields = text_after(fields, ">, ");
-  if (ascii::take_prefix(fields, "ip: ")) event.client = take_until_unquoted(fields, ", ");
-  if (ascii::take_prefix(fields, "user: ")) event.account = take_until_unquoted(fields, ", ");
-  if (ascii::take_prefix(fields, "from: <")) event.set_sender(text_before(fields, ">, "));
-  filters::read_rspamd_action(message, event);
+  if (is_bare || ascii::take_prefix(message, "rspamd_task_write_log: ")) {
+    filters::read_rspamd_result(message, event);
+  } else if (message.starts_with("rspamd_message_parse: loaded message; ")) {
+    std::string_view id = text_after_only(message, ">; queue-id: <");
+    if (!id.starts_with("undef>")) event.queue_id = leading_id(id);
+  }
 }
 
 // Two lines give each verdict. The only address in them is that of spamd's own client, the mail server.

@@ -11,11 +11,13 @@ namespace {
 
 using Effect = LogEntry::Effect;
 
-// FNV-1a, for short names.
 std::uint32_t name_hash(std::string_view name) {
-  std::uint32_t hash = 0;
-  for (const char byte : name) hash = (hash ^ static_cast<unsigned char>(byte)) * 16777619U;
-  return hash;
+  return name.empty() ? 0 : static_cast<std::uint32_t>(hash_bytes(name.data(), name.size()));
+}
+
+// Of the INSTANCE in INSTANCE/DAEMON. Nearly every log has only the usual one.
+std::uint32_t instance_hash(std::string_view program) {
+  return program.starts_with("postfix/") ? 1 : name_hash(text_before(program, "/"));
 }
 
 Effect postfix_effect(const Event& event) {
@@ -58,8 +60,8 @@ LogEntry read_log_entry(std::string_view line, Server server, DecodedTexts& deco
       const std::string_view client = text_before(text_after(message, "["), "]");
       return {.host = name_hash(envelope.host), .client = name_hash(client), .effect = Effect::disconnects};
     }
-    // Many lines are refusals without a key, which take the longest to read.
-    if (!message.starts_with("warning: ") && take_queue_id(message).empty()) return {};
+    // Many lines have no key, and of those the refusals take the longest to read.
+    if (message.starts_with("connect from ") || message.starts_with("NOQUEUE: ")) return {};
   }
 
   const Event event = read_event(envelope);
@@ -77,7 +79,7 @@ LogEntry read_log_entry(std::string_view line, Server server, DecodedTexts& deco
   if (server == Server::postfix) {
     entry.effect = postfix_effect(event);
     if (entry.effect == Effect::refuses_command) entry.client = name_hash(event.client);
-    if (entry.effect != Effect::mentions) entry.instance = name_hash(text_before(envelope.program, "/"));
+    if (entry.effect != Effect::mentions) entry.instance = instance_hash(envelope.program);
   } else if (server == Server::sendmail) {
     entry.effect = sendmail_effect(event);
     entry.recipients = event.recipients;

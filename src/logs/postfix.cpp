@@ -112,19 +112,18 @@ void read_smtp_refusal(std::string_view text, Event& event) {
 void read_content_refusal(std::string_view text, Event& event) {
   event.abuse = Abuse::spam;
   event.is_last = true;
-  const std::size_t end = text.rfind("; from=<");
+  constexpr std::string_view marker = "; from=<";
+  if (occurs_twice(text, marker)) {
+    // The header, an address or a reply that repeats the header has the second. The queue id still tells the client.
+    if (ascii::contains(text, ": 4.")) event.abuse = Abuse::none;
+    return event.doubt_client();
+  }
+  const std::size_t end = text.find(marker);
   if (end == std::string_view::npos) return;
   const std::string_view tail = text.substr(end + 2);
-  // If the last such words are within a quoted address, an odd number of quotes follows them.
-  const bool has_rival = text.find("; from=<") != end;
-  if (has_rival && ascii::contains(tail, "\"")) return;
-  const std::size_t from = text.substr(0, end).rfind(" from ");
-  if (from != std::string_view::npos) {
-    // A table's reply may repeat the header, of which only so much is logged before the true peer.
-    constexpr std::size_t longest_logged = std::string_view("header ").size() + 200;
+  if (const std::size_t from = text.substr(0, end).rfind(" from "); from != std::string_view::npos) {
     std::string_view peer = text.substr(from + 6, end - from - 6);
-    const bool may_be_repeated = has_rival && (from > longest_logged || ascii::contains(text.substr(0, from), peer));
-    if (!may_be_repeated) event.client = take_peer(peer);
+    event.client = take_peer(peer);
   }
   std::string_view rest = read_addresses(tail, event);
   if (const std::size_t helo = rest.find(" helo=<"); helo != std::string_view::npos) {
@@ -157,7 +156,7 @@ bool read_action(std::string_view text, Event& event) {
 void read_delivery(std::string_view text, Event& event) {
   event.recipient = take_until_unquoted(text, ">, ");
   if (take_prefix(text, "orig_to=<")) take_until_unquoted(text, ">, ");
-  std::string_view status = text.starts_with("status=") ? text.substr(7) : text_after(text, " status=");
+  std::string_view status = text_after(text, "status=");
   if (status.empty()) return;
   const std::string_view word = ascii::take_word(status);
   if (status.starts_with('(') && status.ends_with(')')) status = status.substr(1, status.size() - 2);

@@ -37,12 +37,11 @@ void judge_account(AccountReport& account, std::optional<std::uint64_t> usual_da
 
 std::vector<Offender> abusive_clients(const Traffic& traffic, std::span<const IpNetwork> trusted) {
   std::vector<Offender> offenders;
-  for (const auto& client : traffic.clients) {
-    const ClientRecord& record = client.second;
-    if (record.abuse == 0 || client.first.is_this_host()) continue;
-    if (std::ranges::any_of(trusted, [&](const IpNetwork& network) { return network.holds(client.first); })) continue;
+  for (const ClientRecord& record : traffic.clients.records()) {
+    if (record.abuse == 0 || record.address.is_this_host()) continue;
+    if (std::ranges::any_of(trusted, [&](const IpNetwork& network) { return network.holds(record.address); })) continue;
     const auto commonest = std::ranges::max_element(record.by_kind) - record.by_kind.begin();
-    offenders.push_back({{client.first}, record.abuse, 1, static_cast<Abuse>(commonest)});
+    offenders.push_back({{record.address}, record.abuse, 1, static_cast<Abuse>(commonest)});
   }
   rank(offenders);
   return offenders;
@@ -64,8 +63,8 @@ std::vector<Offender> abusive_networks(std::span<const Offender> clients) {
 
 std::vector<BusyClient> busiest_clients(const Traffic& traffic, std::size_t limit) {
   std::vector<BusyClient> clients;
-  for (const auto& [address, record] : traffic.clients) {
-    if (record.received > 0) clients.push_back({address, record.received});
+  for (const ClientRecord& record : traffic.clients.records()) {
+    if (record.received > 0) clients.push_back({record.address, record.received});
   }
   limit = std::min(limit, clients.size());
   std::partial_sort(clients.begin(), clients.begin() + static_cast<std::ptrdiff_t>(limit), clients.end(),

@@ -4,13 +4,14 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <mutex>
 #include <optional>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "base/ascii.h"
-#include "base/calendar.h"
+#include "logs/line_clock.h"
 #include "logs/servers.h"
 #include "search/time_filter.h"
 
@@ -20,6 +21,7 @@ namespace {
 struct LineCounts {
   std::uint64_t all = 0;
   std::uint64_t not_understood = 0;
+  std::uint64_t ambiguous = 0;
 };
 
 // What the order step needs of a chunk.
@@ -31,31 +33,8 @@ struct ChunkEvents {
   bool has_understood = false;
   std::optional<Instant> last_time;
   TimeRange seen{INT64_MAX, INT64_MIN};  // the least and the greatest time in the range
-};
-
-// Reads the time of one line after another. Most start with the same time as the line before.
-class LineClock {
- public:
-  explicit LineClock(std::optional<Instant> last_write) : calendar_(last_write) {}
-
-  // Sets `time` if the line has one. Gives the line without it, if it comes first. The line must outlive the clock.
-  std::string_view take_time(std::string_view line, std::optional<Instant>& time) {
-    constexpr std::size_t look_ahead = 10;  // as far as take_timestamp looks for a zone or a year
-    if (!last_start_.empty() && line.starts_with(last_start_)) return line.substr(stamp_size_);
-    std::string_view rest = line;
-    std::optional<Timestamp> stamp = take_timestamp(rest);
-    const bool comes_first = stamp && rest.size() >= look_ahead && rest.front() == ' ';
-    stamp_size_ = comes_first ? line.size() - ascii::trim_start(rest).size() : 0;
-    last_start_ = comes_first ? line.substr(0, stamp_size_ + look_ahead) : std::string_view();
-    if (!stamp) stamp = find_timestamp(line);
-    if (stamp) time = calendar_.instant_of(*stamp);
-    return line.substr(stamp_size_);
-  }
-
- private:
-  Calendar calendar_;
-  std::string_view last_start_;  // of the line before, if that began with its time
-  std::size_t stamp_size_ = 0;
+  DatingState dating{};                  // after the chunk
+  bool has_fall = false;                 // of a year
 };
 
 class TrafficHandler final : public search::InputHandler {
@@ -66,6 +45,7 @@ class TrafficHandler final : public search::InputHandler {
   bool begin(const search::Input& input, search::Output& /*out*/) override {
     input_ = &input;
     dating_ = {query_.times, input};
+    state_ = {dating_.last_write};
     time_.reset();
     has_understood_ = false;
     return true;
@@ -90,9 +70,12 @@ class TrafficHandler final : public search::InputHandler {
    public:
     explicit Task(TrafficHandler& handler) : handler_(handler) {}
 
-    void scan(const search::Chunk& chunk, unsigned /*worker*/) override { handler_.read(chunk.text, found_); }
+    void scan(const search::Chunk& chunk, unsigned /*worker*/) override {
+      handler_.read(chunk.text, {handler_.last_write()}, false, found_);
+    }
     search::ChunkDecision order(const search::Chunk& chunk, unsigned /*worker*/, search::Output& out) override {
       out.wait_for_turn();
+      handler_.follow_dates(chunk.text, found_);
       handler_.count(chunk, found_, out);
       return {};
     }
@@ -102,10 +85,26 @@ class TrafficHandler final : public search::InputHandler {
     ChunkEvents found_;
   };
 
-  void read(std::string_view text, ChunkEvents& found) const {
+  [[nodiscard]] std::optional<Instant> last_write() const {
+    const std::lock_guard lock(state_mutex_);
+    return state_.last_write;
+  }
+
+  // A chunk is read without knowing the lines before it. If they matter to its dates, it is read again. The lines that
+  // a range has passed over cannot be, so under one each line is dated by itself.
+  void follow_dates(std::string_view text, ChunkEvents& found) {
+    const bool has_fall = found.has_fall || (found.dating.first && state_.falls_to(*found.dating.first));
+    if (!query_.times && (has_fall || found.dating.last_write != state_.last_write)) read(text, state_, true, found);
+    const std::lock_guard lock(state_mutex_);
+    state_.last_write = found.dating.last_write;
+    if (!state_.first) state_.first = found.dating.first;
+    if (found.dating.previous) state_.previous = found.dating.previous;
+  }
+
+  void read(std::string_view text, const DatingState& start, bool may_date_onward, ChunkEvents& found) const {
     found.events.clear();
     found = {.events = std::move(found.events), .decoded = {}, .undated = {}, .in_range = {}, .last_time = {}};
-    LineClock clock(dating_.last_write);
+    LineClock clock(start, may_date_onward);
     const char line_end = text.find('\n') == std::string_view::npos ? '\r' : '\n';
     for (std::uint64_t lines_before = 0; !text.empty(); ++lines_before) {
       const std::string_view line = text.substr(0, text.find(line_end));
@@ -115,7 +114,7 @@ class TrafficHandler final : public search::InputHandler {
       const Event event = read_event(envelope);
       const bool is_understood = event.kind != Event::Kind::unknown;
       found.has_understood |= is_understood;
-      if (event.kind > Event::Kind::notice) {
+      if (event.kind > Event::Kind::notice || event.is_ambiguous) {
         LoggedEvent& logged = found.events.emplace_back(envelope, event);
         logged.time = found.last_time;
         logged.line_number = lines_before;
@@ -124,9 +123,12 @@ class TrafficHandler final : public search::InputHandler {
       LineCounts& counts = found.last_time ? found.in_range : found.undated;
       ++counts.all;
       counts.not_understood += is_understood ? 0 : 1;
+      counts.ambiguous += event.is_ambiguous ? 1 : 0;
       if (!found.last_time) continue;
       found.seen = {std::min(found.seen.since, *found.last_time), std::max(found.seen.until, *found.last_time)};
     }
+    found.dating = clock.state();
+    found.has_fall = clock.has_seen_fall();
   }
 
   [[nodiscard]] bool is_in_range(std::optional<Instant> time) const {
@@ -140,13 +142,14 @@ class TrafficHandler final : public search::InputHandler {
       const bool is_counted = is_in_range(logged.time);
       counter_.add(logged, is_counted);
       const Event::Kind kind = logged.event.kind;
-      const bool is_news = kind >= Event::Kind::received && kind != Event::Kind::removed;
+      const bool is_news = (kind >= Event::Kind::received && kind != Event::Kind::removed) || logged.event.is_ambiguous;
       if (query_.on_event && is_counted && is_news) query_.on_event(*input_, logged, out);
     }
     counter_.flush();
     if (!is_in_range(time_)) found.undated = {};
     traffic_.lines += found.undated.all + found.in_range.all;
     traffic_.lines_not_understood += found.undated.not_understood + found.in_range.not_understood;
+    traffic_.lines_ambiguous += found.undated.ambiguous + found.in_range.ambiguous;
     if (found.in_range.all > 0) {
       traffic_.first_time = std::min(found.seen.since, traffic_.first_time.value_or(INT64_MAX));
       traffic_.last_time = std::max(found.seen.until, traffic_.last_time.value_or(INT64_MIN));
@@ -163,6 +166,8 @@ class TrafficHandler final : public search::InputHandler {
   const search::Input* input_ = nullptr;
   search::LogDating dating_;
   // Of the chunks that have been counted.
+  DatingState state_;
+  mutable std::mutex state_mutex_;  // for the scans, which read it while the order step may write it
   std::optional<Instant> time_;
   bool has_understood_ = false;
 };

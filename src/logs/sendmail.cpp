@@ -81,20 +81,22 @@ void read_delivery(std::string_view text, Event& event) {
 // ruleset=NAME, arg1=SUBJECT, arg2=..., relay=PEER, reject=CODES SUBJECT... REPLY
 void read_ruleset(std::string_view text, Event& event) {
   event.kind = Kind::routine;
-  // A comment in an address needs no quotes, and may spell all the fields that follow it.
-  const std::size_t relay = find_unquoted(text, ", relay=");
-  const bool is_ambiguous = relay != text.npos && find_unquoted(text.substr(relay + 1), ", relay=") != text.npos;
-  if (is_ambiguous) {
+  const std::string_view ruleset = take_while(text, ascii::is_word);
+  if (!text.starts_with(", ")) return;
+  // A comment in an address needs no quotes, nor to pair those that it has. It may spell all the fields that follow it.
+  const std::string_view next_field = ascii::contains(text, ", relay=") ? ", relay=" : ", reject=";
+  if (occurs_twice(text, next_field)) {
+    event.doubt_client();
     const bool is_lasting = ascii::contains(text, ", reject=5") && !contains_any(text, {", reject=4", ", quarantine="});
     if (ascii::contains(text, ", reject=")) event.set(Kind::refused, is_lasting ? Abuse::policy : Abuse::none);
     return;
   }
-  const std::string_view ruleset = take_until_unquoted(text, ", ");
-  const std::string_view subject = take_prefix(text, "arg1=") ? take_until_unquoted(text, ", ") : "";
-  if (text.starts_with("arg2=")) take_until_unquoted(text, ", ");
+  const std::string_view arguments = text_before(text, next_field);
+  const std::string_view subject = text_before(text_after(arguments, ", arg1="), ", arg2=");
+  text = text.ends_with(", discard") && arguments == text ? "discard" : text_after(text.substr(arguments.size()), ", ");
   if (take_prefix(text, "relay=")) {
     event.client = take_peer(text);
-    take_until_unquoted(text, ", ");
+    text = text_after(text, ", ");
   }
   if (text == "discard") return event.set(Kind::discarded, Abuse::policy);
   if (!take_prefix(text, "reject=")) return;
@@ -127,8 +129,9 @@ void read_milter(std::string_view text, Event& event) {
 // <A>... REPLY. The client is on the message's from= line, which is still to come.
 void read_refused_recipient(std::string_view text, Event& event) {
   event.kind = Kind::refused;
-  event.recipient = unbracketed(take_until_unquoted(text, "... "));
-  judge_refusal({text}, Abuse::none, event);
+  const std::size_t end = text.rfind("... ");  // a comment in the address may have an earlier one
+  event.recipient = unbracketed(text.substr(0, end));
+  if (end != std::string_view::npos) judge_refusal({text.substr(end + 4)}, Abuse::none, event);
 }
 
 // A line that starts with its peer.
@@ -189,6 +192,13 @@ void read_sendmail(std::string_view message, Event& event) {
   event.queue_id = take_queue_id(message);
   ascii::take_prefix(message, "NOQUEUE: ");
   sendmail::read_text(message, event);
+  // A malformed address is logged as "ADDRESS... ERROR", and may spell a message that ends with a peer or starts with
+  // one.
+  const bool names_peer = event.kind == Event::Kind::offence || event.kind == Event::Kind::received;
+  if (names_peer && !event.client.empty() && ascii::contains(message.substr(place_in(message, event.client)), "... ")) {
+    event.kind = Event::Kind::routine;
+    event.doubt_all();
+  }
 }
 
 }  // namespace kleene::logs

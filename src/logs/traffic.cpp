@@ -203,7 +203,7 @@ void TrafficCounter::count(const LoggedEvent& logged, Message* message) {
 void TrafficCounter::count_arrival(const LoggedEvent& logged, Message* message) {
   const Event& event = logged.event;
   senders_.push_back(sender_name(event));
-  if (logged.client) client_changes_.push_back({*logged.client, Abuse::none, 1});
+  if (logged.client) traffic_.clients.add(*logged.client, Abuse::none, 1);
   if (message == nullptr || message->account == nullptr || message->is_handed_back) return;
   AccountRecord& account = message->account->second;
   ++account.messages;
@@ -237,18 +237,11 @@ void TrafficCounter::count_abuse(const LoggedEvent& logged, Message* message) {
 
 void TrafficCounter::blame(IpAddress client, Abuse kind, std::uint32_t events) {
   assert(kind != Abuse::none);
-  client_changes_.push_back({client, kind, events});
+  traffic_.clients.add(client, kind, events);
 }
 
 void TrafficCounter::flush() {
-  for (const auto& [client, kind, events] : client_changes_) {
-    ClientRecord& record = traffic_.clients[client];
-    const std::uint32_t abuse = kind == Abuse::none ? 0 : events;
-    record.received += events - abuse;
-    record.abuse += abuse;
-    record.by_kind[static_cast<std::size_t>(kind)] += abuse;
-  }
-  client_changes_.clear();
+  traffic_.clients.flush();
   for (const std::string_view sender : senders_) traffic_.senders.add(sender);
   senders_.clear();
 }

@@ -19,6 +19,7 @@
 #include <vector>
 
 #include "base/timestamp.h"
+#include "logs/client_table.h"
 #include "logs/event.h"
 #include "logs/ip_address.h"
 #include "search/frequencies.h"
@@ -58,12 +59,6 @@ struct Totals {
 
 using AbuseCounts = std::array<std::uint64_t, abuse_texts.size()>;  // by Abuse
 
-struct ClientRecord {
-  std::uint64_t received = 0;
-  std::uint64_t abuse = 0;
-  std::array<std::uint32_t, abuse_texts.size()> by_kind{};
-};
-
 struct AccountRecord {
   static constexpr std::size_t most_networks = 100;
 
@@ -81,13 +76,14 @@ struct Traffic {
 
   std::uint64_t lines = 0;
   std::uint64_t lines_not_understood = 0;
+  std::uint64_t lines_ambiguous = 0;
   std::optional<Instant> first_time;
   std::optional<Instant> last_time;
 
   Totals totals;
   AbuseCounts abuse{};
   std::map<Instant, Totals> periods;  // by their starts
-  std::unordered_map<IpAddress, ClientRecord, IpAddressHash> clients;
+  ClientTable clients;
   search::Frequencies senders;  // of the messages received
   search::Frequencies abusive_senders;
   search::Frequencies blocklists;
@@ -117,11 +113,6 @@ class TrafficCounter {
     bool is_deferred = false;
     bool is_handed_back = false;  // by a filter, so its account has it counted already
   };
-  struct ClientChange {
-    IpAddress client;
-    Abuse kind;  // none for a message received
-    std::uint32_t events;
-  };
   using Messages = std::unordered_map<std::uint64_t, Message>;
 
   Message* find(std::uint64_t key);
@@ -146,8 +137,7 @@ class TrafficCounter {
   Messages old_;
   // For filters that know only a Message-ID: its message's key, or 0 if two clients have used it.
   std::unordered_map<std::uint64_t, std::uint64_t> keys_by_name_;
-  // Large tables miss the cache, and in a loop of their own the misses overlap.
-  std::vector<ClientChange> client_changes_;
+  // A large table misses the cache, and in a loop of their own the misses overlap.
   std::vector<std::string_view> senders_;
   std::uint64_t unsummed_verdicts_ = 0;  // spamd's first lines, whose second lines are still to come
   std::map<Instant, Totals>::value_type* period_ = nullptr;  // the one last used

@@ -68,12 +68,11 @@ EndTimes end_times_of(const std::string& path) {
 // A copy of last year's log, made within the days that the log covers, would have its first lines dated this year and
 // the rest last year. If so, this gives the time of the last line when it follows the first.
 std::optional<Instant> end_of_copied_log(const std::string& path, Instant last_write) {
-  constexpr Instant half_year = 183 * one_day;
   const auto [first, last] = end_times_of(path);
   if (!first || !last || last->year != Timestamp::no_year) return std::nullopt;
   const Instant limit = last_write + clock_allowance;
   const Instant start = latest_instant(*first, limit);
-  const Instant end = latest_instant(*last, start + half_year);
+  const Instant end = latest_instant(*last, start + longest_copied_log);
   return end > limit ? std::optional(end) : std::nullopt;
 }
 

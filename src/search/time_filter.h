@@ -16,6 +16,9 @@
 
 namespace kleene::search {
 
+// A copy of last year's log is dated onward from its first line, for at most this long.
+inline constexpr Instant longest_copied_log = 183 * one_day;
+
 // What the dates without a year mean in one input: those of its lines, and those that the user typed.
 struct LogDating {
   LogDating() = default;

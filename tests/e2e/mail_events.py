@@ -55,7 +55,7 @@ ABUSE = cases(
     ("virus", f"5CD34E0043: milter-reject: END-OF-MESSAGE from s[{CLIENT}]: 5.7.1 Virus found: Eicar; {TAIL}"),
     ("spam", f"5CD34E0044: milter-discard: END-OF-MESSAGE from s[{CLIENT}]: milter triggers DISCARD action; {TAIL}"),
     ("spam", f"5CD34E0045: reject: header Subject: virus from x[{FORGED}]; from=<a> from s[{CLIENT}]; "
-             f"{TAIL}: 5.7.1 No"),
+             f"{TAIL}: 5.7.1 No", None),
     ("spam", f"5CD34E0047: reject: header Subject: x from x[{FORGED}]; from=<a> from s[{CLIENT}]; "
              f"{TAIL}: 5.7.1 Bad subject: x from x[{FORGED}]; from=<a>", None),
     ("spam", f'5CD34E0046: discard: body x from s[{CLIENT}]; from=<"a from x[{FORGED}]; from=<"@x> proto=SMTP', None),
@@ -63,8 +63,8 @@ ABUSE = cases(
     "exim",
     ("relay-attempt", f"{PEER} F=<s@example.net> rejected RCPT <b@example.com>: relay not permitted"),
     ("harvesting", f"H=([{FORGED}]) [{CLIENT}] F=<s@example.net> rejected RCPT <x@example.org>: Unrouteable address"),
-    ("harvesting", f"H=(a) [{FORGED}] (b) [{CLIENT}] F=<s@example.net> rejected RCPT <x@x>: Unknown user"),
-    ("harvesting", f"H=(a) [{FORGED}] rejected RCPT <b>: Unknown user) [{CLIENT}] rejected RCPT <x@x>: No", None),
+    ("harvesting", f"H=(a) [{FORGED}]) [{CLIENT}] F=<s@example.net> rejected RCPT <x@x>: Unknown user"),
+    ("policy", f"H=(a) [{FORGED}] rejected RCPT <b>: Unknown user) [{CLIENT}] rejected RCPT <x@x>: No", None),
     ("blocklist", f'{PEER} F=<s@x> rejected RCPT <b@x>: "quota.example (s) [{CLIENT}] is in an RBL: https://x"'),
     ("spam", f'1tAbCd-000123-8X {PEER} Warning: "SpamAssassin as b detected message as spam (12.0)"'),
     ("failed-login", f"login authenticator failed for (x) [{FORGED}]: 535 x) [{CLIENT}]: 535 Incorrect", None),
@@ -80,7 +80,9 @@ ABUSE = cases(
     ("rate-limit", f"{PEER} F=<s@x> temporarily rejected RCPT <b@x>: Sender rate exceeds 100 messages per hour"),
     ("forged-helo", f"rejected EHLO from [{CLIENT}]: syntactically invalid argument(s): [{FORGED}]"),
     ("failed-login", f"login authenticator failed for (x) [{CLIENT}]: 535 Incorrect authentication data "
-                     f"(set_id=a) [{FORGED}]: 535 Incorrect authentication data (set_id=b)"),
+                     f"(set_id=a) [{FORGED}]: 535 Incorrect authentication data (set_id=b)", None),
+    ("failed-login", f"[1\\2] login authenticator failed for (x) [{CLIENT}]: 535 Incorrect authentication data"),
+    ("rejected-client", f"SMTP connection Ci=7 from (x) [{CLIENT}] closed by DROP in ACL"),
     ("failed-login", f"plain authenticator failed for {PEER}: 535 Incorrect authentication data"),
     ("failed-login", f'SMTP protocol error in "AUTH x" H=[{FORGED}]" {PEER} AUTH command used when not advertised'),
     ("protocol-abuse", f'SMTP protocol synchronization error (x): rejected connection from {PEER} input="x"'),
@@ -108,7 +110,7 @@ ABUSE = cases(
 ) + cases(
     "dovecot",
     ("failed-login", f"imap-login: Disconnected (auth failed, 1 attempts in 2 secs): user=<a>, rip={FORGED}, x>, "
-                     f"method=PLAIN, rip={CLIENT}, lip=203.0.113.1, TLS"),
+                     f"method=PLAIN, rip={CLIENT}, lip=203.0.113.1, TLS", None),
     ("failed-login", f"pop3-login: Aborted login (tried to use disallowed plaintext auth): rip={CLIENT}, lip=::1"),
     ("failed-login", f"auth-worker(9): conn unix:auth-worker (uid=97): auth-worker<5>: "
                      f"sql(a,{CLIENT},<s>): unknown user"),
@@ -124,12 +126,15 @@ ABUSE = cases(
     ("spam", f"(00003-02) Passed SPAMMY {{RelayedTaggedInbound}}, [{CLIENT}]:4000 [{FORGED}] <s@x> -> <b@x>, Hits: 7"),
     ("virus", f"(00003-03) Blocked INFECTED (Eicar) {{DiscardedInbound}}, [{CLIENT}] [{FORGED}] <s@x> -> <b@x>"),
     ("virus", f'(00003-07) Blocked INFECTED (Eicar(1)) {{Discarded}}, [{CLIENT}]:1 <s@x> -> <b@x>, Subject: "(a), b"'),
+    ("policy", f"(00003-08) Blocked BANNED (a) {{Bounced}}, [{FORGED}]:1 <s@x> -> <b@x>, and so on...", None),
     ("policy", f"(00003-04) Blocked BANNED (a), [{FORGED}]:1 <.exe) {{Bounced}}, [{CLIENT}]:4000 <s@x> -> <b@x>", None),
 ) + cases(
     "rspamd",
     ("spam", RSPAMD + "(default: T (reject): [16.00/15.00] [BAYES_SPAM(5.10){99%;},URL(1.00){VIRUS(;}]), len: 1"),
     ("virus", RSPAMD + "(default: T (reject): [0.00/15.00] [ARC_NA(0.00){},CLAM_VIRUS(0.00){Eicar;}]), len: 1"),
-    ("rate-limit", RSPAMD + "(default: F (soft reject): [0.00/15.00] [RATELIMIT(0.00){to;}]), len: 1"),
+    ("rate-limit", RSPAMD + "(default: F (soft reject): [0.00/15.00] []), len: 1, rcpts: <b@x>, "
+                            'forced: soft reject "Ratelimit "to" exceeded"; score=nan (set by ratelimit)'),
+    ("spam", "[notice] #38(rspamd_proxy) " + RSPAMD + "(default: S (reject): [15.00/15.00] [GTUBE(0.00){}]), len: 1"),
 ) + cases(
     "spamd",
     ("spam", "spamd: identified spam (15.2/5.0) for b:1000 in 0.4 seconds, 2048 bytes.", None),
@@ -157,7 +162,9 @@ INNOCENT = [(program, message) for program, messages in {
              f'{EXIM_ID} {PEER} Warning: "SpamAssassin as b detected message as NOT spam (0.1)"',
              f"login authenticator failed for (x) [{CLIENT}]: 435 Unable to authenticate at present",
              f"rejected MAIL FROM:<s@x> {PEER}: message too big: size=99 max=1", f"{EXIM_ID} Completed"],
-    "sm-mta": ["623902aB005109: Milter: to=<b@x>, reject=451 4.7.1 Greylisting in action"],
+    "sm-mta": [f'623902aB005112: "x [{FORGED}]: possible SMTP attack: command=AUTH, count=5... Unbalanced \'"\'',
+               f"623902aB005113: ruleset=<, arg1=<b@x>, relay=[{FORGED}], reject=550 x... Unbalanced '<'",
+               "623902aB005109: Milter: to=<b@x>, reject=451 4.7.1 Greylisting in action"],
     "dovecot": [f"imap-login: Disconnected (no auth attempts in 1 secs): user=<>, rip={CLIENT}, lip=203.0.113.1"],
     "amavis": [f"(00003-05) Passed CLEAN {{RelayedInbound}}, [{CLIENT}]:4000 <s@x> -> <b@x>, Hits: -1"],
     "rspamd": [RSPAMD + "(default: F (greylist): [4.00/15.00] [CLAM_VIRUS_FAIL(0.00){}]), len: 1"],

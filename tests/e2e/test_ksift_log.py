@@ -2,11 +2,14 @@
 
 import gzip
 import json
+import os
 import random
 import re
 import resource
 import subprocess
+import unicodedata
 from collections import Counter
+from datetime import datetime, timedelta
 
 import harness
 from logs_support import SAMPLES, LogTest, lines
@@ -138,6 +141,37 @@ class Report(LogTest):
         self.assertRegex(whole, r"203\.0\.19\.1 (?s:.*)sss\.\.\.s+@x\.example +1  192\.0\.2\.0\n")
         self.assertLessEqual(max(map(len, (screen + whole).splitlines())), 80)
         self.assertIn("23:00        1       23  =####", self.on_terminal("ksift", "log", "--by=hour", "log").out)
+
+    def test_wide_characters_keep_the_lists_aligned(self):
+        def columns(text):
+            return sum(0 if unicodedata.combining(each) else 1 + (unicodedata.east_asian_width(each) in "WF")
+                       for each in text)
+
+        senders = ["a@x.example", "山田@例え.example", "e\u0301@x.example", "한" * 60 + "@x.example", "a" + "長" * 70 + "@x"]
+        log = [line for number, sender in enumerate(senders)
+               for line in message(f"AAAA0{number}", f"192.0.2.{number}", ["sent"], sender=sender)]
+        rows = [row for row in self.ksift("log", input=lines(*log)).out.splitlines() if "@" in row]
+        self.assertEqual((len(rows), len({columns(row[:row.index("192.0.2.")]) for row in rows})), (5, 1))
+        self.assertLessEqual(max(map(columns, rows)), 80)
+
+    def test_a_copy_of_last_years_log_has_one_chart_however_it_is_read(self):
+        def log_of(days):
+            times = [datetime.now() + timedelta(days=day) for day in days]
+            return lines(*(f"{time:%b %e} 12" + refusal(CLIENT)[9:] for time in times if f"{time:%m%d}" != "0229"))
+
+        text = log_of(range(-9, 40))
+        paths = [self.write("log", text), self.write("log.gz", gzip.compress(text.encode()))]
+        plain = self.report("log")
+        self.assertEqual((plain["first"] < plain["last"], plain["timeline"][-1]["start"]), (True, plain["last"][:10]))
+        self.assertEqual(len(plain["timeline"]), (datetime.fromisoformat(plain["last"][:10]) -
+                                                  datetime.fromisoformat(plain["first"][:10])).days + 1)
+        self.assertEqual(self.report(input=text), plain)
+        self.assertEqual(self.report("log.gz"), plain)
+        for path in paths:
+            os.utime(path, (datetime.now().timestamp() - 4 * 365.25 * 86400,) * 2)
+        self.assertEqual(self.report("log.gz"), self.report("log"))
+        # Rotated logs that are joined newest first step back too, but stay in the past.
+        self.assertLess(self.report(input=log_of([-2, -1, -300, -299]))["last"], datetime.now().isoformat())
 
     def test_a_senders_text_stays_text(self):
         log = lines(*message("AAAA01", CLIENT, ["sent"], sender='"\x1b[2J\\"\x9b"@x')).encode() + b"\xff\n"

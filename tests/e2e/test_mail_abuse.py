@@ -94,6 +94,11 @@ class Groups(LogTest):
             (syslog("amavis", "(1-01) Passed CLEAN, <s@x> -> <b@x>, Hits: 0, queued_as: AAAA01, 5 ms"), True),
             (syslog("rspamd", rspamd.format("m@x")).replace(" mx ", " scanner "), True),
             ("2026-03-03 10:00:01 #38(normal) " + rspamd.format("m@x"), True),
+            (json.dumps({"ts": 1772532001.5, "worker_type": "normal", "function": "rspamd_task_write_log",
+                         "message": rspamd.format("m@x").split("_log: ")[1]}), True),
+            (syslog("rspamd", "<73b3a9>; task; rspamd_message_parse: loaded message; id: <m@x>; queue-id: <AAAA01>; "
+                              "size: 1"), True),
+            (syslog("rspamd", rspamd.format("m@x").replace("qid: <AAAA01>", "from: <a>, qid: <AAAA01>, @x>")), False),
             (syslog("amavis", "(1-01) Blocked SPAM, <s@x> -> <b@x>, Message-ID: <y>, Queue-ID: AAAA01>"), False),
             (syslog("amavis", '(1-01) Blocked SPAM, <s@x> -> <"b>, Queue-ID: AAAA01, "@x>, Hits: 9'), False),
             (syslog("rspamd", rspamd.format("y>, qid: <BBBB02")), False),

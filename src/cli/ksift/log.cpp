@@ -158,6 +158,10 @@ int run_log(const CommandLine& line) {
   const bool has_failed = logs::read_traffic(settings.query, traffic, sink).errors > 0;
   if (settings.offenders) {
     write_stdout(list_offenders(traffic, settings, *settings.offenders));
+    if (traffic.lines_ambiguous > 0) {
+      complain(program_name, "warning: ambiguous lines, which name no client: " +
+                                 std::to_string(traffic.lines_ambiguous) + " (--events marks them)");
+    }
   } else if (!settings.events && (traffic.lines > 0 || !has_failed)) {
     write_stdout(show_traffic(traffic, settings));
   }

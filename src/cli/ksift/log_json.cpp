@@ -106,6 +106,7 @@ std::string log_report_json(const LogReport& report) {
   json.time("last", traffic.last_time);
   json.number("lines", traffic.lines);
   json.number("not_understood", traffic.lines_not_understood);
+  json.number("ambiguous", traffic.lines_ambiguous);
   json.object("totals", [&] { write_totals(json, traffic.totals); });
   json.object("abuse", [&] {
     for (std::size_t kind = 1; kind < traffic.abuse.size(); ++kind) {
@@ -152,6 +153,7 @@ std::string log_event_json(std::string_view path, const logs::LoggedEvent& logge
   json.text("event", name_of(event.kind));
   json.text_if_any("abuse", name_of(event.abuse));
   if (logged.client) json.text("client", logged.client->text());
+  if (event.is_ambiguous) json.flag("ambiguous", true);
   json.text_if_any("queue_id", event.queue_id);
   if (event.has_sender) json.text("sender", event.sender);
   json.text_if_any("recipient", event.recipient);

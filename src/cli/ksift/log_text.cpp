@@ -12,6 +12,7 @@
 #include "base/utf8.h"
 #include "cli/ksift/log_report.h"
 #include "cli/ksift/report.h"
+#include "cli/text_width.h"
 
 namespace kleene::cli::ksift {
 namespace {
@@ -50,11 +51,6 @@ std::string counted(std::uint64_t number, const std::string& noun) {
   return with_commas(number) + ' ' + noun + (number == 1 ? "" : "s");
 }
 
-std::size_t width_of(std::string_view text) {
-  return static_cast<std::size_t>(
-      std::ranges::count_if(text, [](char byte) { return !utf8::is_continuation(static_cast<unsigned char>(byte)); }));
-}
-
 std::string right_aligned(std::uint64_t number) {
   const std::string text = with_commas(number);
   return std::string(count_width - std::min(count_width - 1, text.size()), ' ') + text;
@@ -66,20 +62,26 @@ std::string row(std::uint64_t count, const std::string& label) { return right_al
 std::string shown_name(std::string_view name, std::size_t longest) {
   constexpr std::string_view mark = "...";
   std::string text = column(name);
-  if (width_of(text) <= longest) return text;
-  const auto is_inside_character = [&](std::size_t at) {
-    return at < text.size() && utf8::is_continuation(static_cast<unsigned char>(text[at]));
-  };
-  std::size_t head_end = longest / 3;
-  std::size_t tail_begin = text.size() - (longest - head_end - mark.size());
-  while (is_inside_character(head_end)) --head_end;
-  while (is_inside_character(tail_begin)) ++tail_begin;
+  if (columns_of(text) <= longest) return text;
+  std::size_t room = longest - mark.size();
+  std::size_t head_end = 0;
+  for (const std::size_t tail_room = room - longest / 3; room > tail_room;) {
+    const utf8::Decoded next = utf8::decode(text, head_end);
+    room -= columns_of(next.value);
+    head_end += next.length;
+  }
+  std::size_t tail_begin = text.size();
+  for (utf8::Decoded last = utf8::decode_before(text, tail_begin); columns_of(last.value) <= room;
+       last = utf8::decode_before(text, tail_begin)) {
+    room -= columns_of(last.value);
+    tail_begin -= last.length;
+  }
   return text.replace(head_end, tail_begin - head_end, mark);
 }
 
 std::size_t width_of(const Panel& panel) {
   std::size_t widest = 0;
-  for (const std::string& line : panel) widest = std::max(widest, width_of(line));
+  for (const std::string& line : panel) widest = std::max(widest, columns_of(line));
   return widest;
 }
 
@@ -92,7 +94,7 @@ void append_panels(std::string& out, const Panel& left, const Panel& right) {
     for (std::size_t at = 0; at < std::max(left.size(), right.size()); ++at) {
       const std::string first = at < left.size() ? left[at] : "";
       out += first;
-      if (at < right.size()) out.append(indent - width_of(first), ' ').append(right[at]);
+      if (at < right.size()) out.append(indent - columns_of(first), ' ').append(right[at]);
       out += '\n';
     }
     return;
@@ -108,10 +110,10 @@ void append_panels(std::string& out, const Panel& left, const Panel& right) {
 void append_wrapped(std::string& out, std::string_view label, const std::vector<std::string>& items) {
   std::string line(label);
   for (const std::string& item : items) {
-    if (line.size() > label.size()) line += ',';
-    if (line.size() + item.size() + 2 > screen_width) {
+    if (&item != &items.front()) line += ',';
+    if (columns_of(line) + item.size() + 2 > screen_width) {
       out.append(line) += '\n';
-      line.assign(label.size(), ' ');
+      line.assign(columns_of(label), ' ');
     }
     line.append(" ").append(item);
   }
@@ -124,7 +126,10 @@ std::string heading(const logs::Traffic& traffic) {
     text = date_text(local_timestamp(*traffic.first_time), 5) + " to " +
            date_text(local_timestamp(*traffic.last_time), 5) + ": ";
   }
-  return text + counted(traffic.lines, "line") + ", " + with_commas(traffic.lines_not_understood) + " not understood\n";
+  text += counted(traffic.lines, "line") + ", " + with_commas(traffic.lines_not_understood) + " not understood";
+  if (traffic.lines_ambiguous == 0) return text + '\n';
+  const std::string doubts = with_commas(traffic.lines_ambiguous) + " ambiguous\n";
+  return text + (text.size() + doubts.size() < screen_width ? ", " : ",\n") + doubts;
 }
 
 std::vector<std::string> mail_counts(const logs::Totals& totals) {
