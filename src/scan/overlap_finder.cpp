@@ -14,14 +14,20 @@ OverlapFinder::OverlapFinder(const automata::Nfa& forward, const automata::Nfa& 
 void OverlapFinder::find(std::string_view text, Span stretch, FunctionRef<std::size_t(Span)> visit) {
   // In a shorter stretch, scanning again costs less than remembering.
   constexpr std::size_t long_stretch = 512;
+  constexpr std::size_t closest_spacing = 32;  // most matches end before their first checkpoint
   mark_starts(text, stretch);
   forget();
+  spacing_ = closest_spacing;
   std::size_t wanted_from = 0;
   for (std::size_t word = 0; word < starts_.size(); ++word) {
     for (std::uint64_t bits = starts_[word]; bits != 0; bits &= bits - 1) {
       const std::size_t begin = stretch.begin + 64 * word + static_cast<std::size_t>(std::countr_zero(bits));
       if (begin < wanted_from) continue;
-      if (passages_.memory() > cache_bytes_ + 4 * stretch.size()) forget();
+      if (passages_.memory() > cache_bytes_ + 4 * stretch.size()) {
+        // With the same spacing, each long scan could fill the memory again, and none would profit from another.
+        forget();
+        spacing_ *= 2;
+      }
       const std::size_t end = match_end(text, {begin, stretch.end}, stretch.size() > long_stretch);
       if (end > begin) wanted_from = visit({begin, end});
     }
@@ -38,6 +44,7 @@ void OverlapFinder::mark_starts(std::string_view text, Span stretch) {
   using automata::LazyDfa;
   const automata::Alphabet& alphabet = backward_.alphabet();
   starts_.assign(stretch.size() / 64 + 1, 0);
+  bytes_read_ += stretch.size();
   LazyDfa::State state = backward_.start(alphabet.context(alphabet.read(text, stretch.end).symbol));
   for (std::size_t at = stretch.end;;) {
     const auto [symbol, length] = alphabet.read_before(text, at);
@@ -53,12 +60,12 @@ void OverlapFinder::mark_starts(std::string_view text, Span stretch) {
 // The end of the match that begins where `rest` does, or that position if there is none.
 std::size_t OverlapFinder::match_end(std::string_view text, Span rest, bool remembers) {
   using automata::LazyDfa;
-  constexpr std::size_t spacing = 32;  // of the checkpoints; most matches end before their first
   const automata::Alphabet& alphabet = forward_.alphabet();
   LazyDfa::State state = forward_.start(alphabet.context(alphabet.read_before(text, rest.begin).symbol));
-  std::size_t checkpoint = remembers ? (rest.begin / spacing + 2) * spacing : SIZE_MAX;
+  std::size_t checkpoint = remembers ? (rest.begin & ~(spacing_ - 1)) + 2 * spacing_ : SIZE_MAX;
   std::size_t end = rest.begin;
-  for (std::size_t at = rest.begin;;) {
+  std::size_t at = rest.begin;
+  while (true) {
     const auto [symbol, length] = alphabet.read(text, at);
     const LazyDfa::Entry entry = forward_.advance(state, symbol);
     if ((entry & LazyDfa::matched) != 0) end = at;
@@ -67,7 +74,7 @@ std::size_t OverlapFinder::match_end(std::string_view text, Span rest, bool reme
     at += length;
     if (at < checkpoint) continue;
 
-    checkpoint += spacing;
+    checkpoint += spacing_;
     const auto threads = forward_.nfa_states(state);
     key_ = {static_cast<std::uint32_t>(at), static_cast<std::uint32_t>(std::uint64_t{at} >> 32)};
     key_.insert(key_.end(), threads.begin(), threads.end());
@@ -76,6 +83,7 @@ std::size_t OverlapFinder::match_end(std::string_view text, Span rest, bool reme
     if (last_ends_[passage] >= at) end = last_ends_[passage];
     break;
   }
+  bytes_read_ += at - rest.begin;
   last_ends_.resize(passages_.size(), end);
   return end;
 }

@@ -26,6 +26,9 @@ class OverlapFinder {
   // of one subject, and assertions see the text around it. `visit` returns a position before which no start is wanted.
   void find(std::string_view text, Span stretch, FunctionRef<std::size_t(Span)> visit);
 
+  // By both automata, so far.
+  [[nodiscard]] std::size_t bytes_read() const { return bytes_read_; }
+
  private:
   void mark_starts(std::string_view text, Span stretch);
   std::size_t match_end(std::string_view text, Span rest, bool remembers);
@@ -34,6 +37,8 @@ class OverlapFinder {
   automata::LazyDfa forward_;
   automata::LazyDfa backward_;
   std::size_t cache_bytes_;
+  std::size_t bytes_read_ = 0;
+  std::size_t spacing_ = 0;            // of the checkpoints; a power of two
   std::vector<std::uint64_t> starts_;  // a bit for each position of the stretch
 
   automata::SetInterner passages_;      // each is a checkpoint's position, and the NFA states of a scan that passed it

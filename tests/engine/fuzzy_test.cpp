@@ -12,8 +12,10 @@
 #include "base/unicode.h"
 #include "base/utf8.h"
 #include "engine/compile.h"
+#include "engine/edit_levels.h"
 #include "engine/matcher.h"
 #include "engine/occurrence_finder.h"
+#include "engine/parsed_rule.h"
 #include "engine/program.h"
 
 namespace kleene::engine {
@@ -260,6 +262,28 @@ TEST(Fuzzy, WorkIsLinearInALongLine) {
         return searcher->work().cycles();
       };
       EXPECT_LT(cycles_for(40'000), 5 * cycles_for(10'000));
+    }
+  }
+}
+
+// In the second case, each short match is known only at the line's end, and the notes on one scan fill their memory.
+TEST(Fuzzy, WorkOfBoundsIsLinearInALongLine) {
+  for (const auto& [pattern, unit] : {std::pair{"(ab)+cc", "ab"}, {"(a{1,40})+bbb|aaaa", "a"}}) {
+    const Options options{.edits = {1}};
+    const EditLevels levels(parse_rule({pattern}, options).root, options, true, EditLevels::Kept::last);
+    for (const std::size_t size : {4000, 16000, 64000}) {
+      std::string text;
+      while (text.size() < size) text += unit;
+      text += 'c';
+      constexpr std::size_t cache_bytes = 64 << 10;
+      scan::OverlapFinder finder(levels.levels[0].forward, levels.levels[0].reversed, true, cache_bytes);
+      std::size_t matches = 0;
+      finder.find(text, {0, text.size()}, [&](Span match) {
+        ++matches;
+        return match.end;
+      });
+      EXPECT_GT(matches, 0U);
+      EXPECT_LT(finder.bytes_read(), 100 * size) << pattern;
     }
   }
 }
