@@ -3,6 +3,7 @@
 #include <cassert>
 
 #include "job/rule_selector.h"
+#include "records/hit_search.h"
 #include "records/record_search.h"
 #include "search/line_search.h"
 
@@ -16,13 +17,30 @@ std::vector<engine::Pattern> all_patterns(const Job& job) {
   return patterns;
 }
 
+// Without its line on chunks, which only a search of lines by one pattern cuts at that pattern's safe cuts.
+std::string explain_matching(const engine::Pattern& pattern) {
+  std::string text = pattern.explain();
+  const std::size_t line = text.rfind("\nchunks: ");
+  if (line != std::string::npos) text.erase(line, text.find('\n', line + 1) - line);
+  return text;
+}
+
+// Null if the run has to hold each record until it is judged.
+const records::HitPlan* hit_plan_for(const Job& job, const search::Run& run) {
+  if (!job.records) return job.hits.get();
+  const bool may_name_rules_of_record = job.rules && !run.report.needs.line_parts;
+  return records::wants_only_matches(run) && !may_name_rules_of_record ? job.records->match_plan() : nullptr;
+}
+
 }  // namespace
 
 std::string Job::explain() const {
-  std::string text = query.main.explain();
-  for (const engine::Pattern& term : query.required) text.append("\n--and\n").append(term.explain());
-  if (query.excluded) text.append("\n--not\n").append(query.excluded->explain());
+  const bool is_by_lines_alone = !records && !hits && !grouping && !rules && query.term_count() == 1;
+  std::string text = is_by_lines_alone ? query.main.explain() : explain_matching(query.main);
+  for (const engine::Pattern& term : query.required) text.append("\n--and\n").append(explain_matching(term));
+  if (query.excluded) text.append("\n--not\n").append(explain_matching(*query.excluded));
   if (records) text.append(records->explain());
+  if (hits) text.append(records::explain_seams(hits->margin));
   return text + explain_index();
 }
 
@@ -46,8 +64,8 @@ search::Summary Job::run_on(const search::Options& inputs, const search::Report&
 
   const auto make_selector = [this] { return std::make_unique<RuleSelector>(query, rules); };
   if (grouping) return logs::search_groups(query, *grouping, run, make_selector);
+  if (const records::HitPlan* plan = hit_plan_for(*this, run)) return records::search_hits(*plan, run);
   if (records) return records::search_records(query, *records, run, make_selector);
-  if (hits) return records::search_hits(*hits, run);
   // Only a search by lines can use an index.
   const std::shared_ptr<index::Lookup> lookup = make_lookup(inputs);
   run.index = lookup.get();

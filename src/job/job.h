@@ -9,7 +9,7 @@
 
 #include "job/spec.h"
 #include "logs/groups.h"
-#include "records/hit_search.h"
+#include "records/hit_plan.h"
 #include "records/record_format.h"
 #include "rules/compiled_rules.h"
 #include "search/misreading.h"

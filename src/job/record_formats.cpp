@@ -46,7 +46,7 @@ std::shared_ptr<const records::RecordFormat> make_record_format(const QuerySpec&
     case RecordFormat::paragraph: return records::paragraph_format(lines);
     case RecordFormat::mbox: return records::mailbox_record_format(lines);
     case RecordFormat::fasta:
-    case RecordFormat::fastq: return records::sequence_format(sequence_options(spec), sources.terms);
+    case RecordFormat::fastq: return records::sequence_format(sequence_options(spec), sources.query, sources.terms);
     case RecordFormat::json_lines:
       return records::json_lines_format({spec.fields, spec.strict}, sources.query, sources.terms.front());
     case RecordFormat::start: break;
@@ -56,8 +56,9 @@ std::shared_ptr<const records::RecordFormat> make_record_format(const QuerySpec&
 
 std::shared_ptr<const records::HitPlan> make_hit_plan(const QuerySpec& spec, const FormatSources& sources,
                                                       std::vector<std::string> names) {
-  return std::make_shared<const records::HitPlan>(sequence_options(spec), sources.query.main, sources.terms.front(),
-                                                  std::move(names));
+  return std::make_shared<const records::HitPlan>(records::HitPlan::Kind::occurrences, sequence_options(spec),
+                                                  sources.query.main, sources.terms.front(),
+                                                  records::reach_of(sources.terms), std::move(names));
 }
 
 }  // namespace kleene::job

@@ -8,7 +8,7 @@
 
 #include "engine/pattern.h"
 #include "job/spec.h"
-#include "records/hit_search.h"
+#include "records/hit_plan.h"
 #include "records/outline.h"
 #include "records/record_format.h"
 #include "search/query.h"
@@ -31,7 +31,7 @@ void check_views(const QuerySpec& spec, const LineRules& lines);
 // Null if the spec names none. Throws an Error for a bad field.
 std::shared_ptr<const records::RecordFormat> make_record_format(const QuerySpec& spec, const FormatSources& sources);
 
-// For QuerySpec::locates. `names` has one for each of the main term's rules, whose texts must outlive the plan.
+// For QuerySpec::locates. `names` has one for each of the main term's rules.
 std::shared_ptr<const records::HitPlan> make_hit_plan(const QuerySpec& spec, const FormatSources& sources,
                                                       std::vector<std::string> names);
 

@@ -1,17 +1,17 @@
 #include "records/hit_search.h"
 
 #include <algorithm>
-#include <cassert>
 #include <chrono>
 #include <cstdint>
 #include <deque>
 #include <memory>
 #include <optional>
-#include <tuple>
+#include <string>
 #include <utility>
+#include <vector>
 
-#include "engine/occurrence_finder.h"
 #include "records/fault_reporter.h"
+#include "records/hit_joiner.h"
 #include "records/line_cuts.h"
 
 namespace kleene::records {
@@ -20,65 +20,56 @@ namespace {
 using search::Chunk;
 using Detail = search::Requirements::Detail;
 
-struct Hit {
-  Span span;  // on the strand that is written
-  std::uint32_t motif;
-  bool is_reverse;
+// The selector that a formatter asks. It answers for one match at a time, whose own letters are the text to ask with.
+class HitSelector final : public search::Selector {
+ public:
+  explicit HitSelector(const HitPlan& plan) : Selector(plan.pattern), plan_(plan) {}
+
+  // Gives the match as its own strand reads.
+  std::string_view show(std::string_view letters, const Hit& hit) {
+    letters_ = letters;
+    hit_ = hit;
+    return on_own_strand(hit.span, shown_);
+  }
+
+  void find_all(std::string_view lines, FunctionRef<bool(Span)> found) override { found({0, lines.size()}); }
+
+  // A bounded pattern has no look-around, so its groups lie within the match.
+  void captures(std::string_view /*lines*/, Span /*match*/, std::vector<Span>& groups) override {
+    const Span match = hit_.span;
+    const Span around{match.begin - std::min(match.begin, plan_.reach),
+                      std::min(match.end + plan_.reach, letters_.size())};
+    const std::size_t begin = hit_.is_reverse ? around.end - match.end : match.begin - around.begin;
+    Selector::captures(on_own_strand(around, surroundings_), {begin, begin + match.size()}, groups);
+    for (Span& group : groups) {
+      if (group != engine::unset_group) group = {group.begin - begin, group.end - begin};
+    }
+  }
+
+ private:
+  std::string_view on_own_strand(Span span, std::string& room) const {
+    if (!hit_.is_reverse) return span.in(letters_);
+    room.clear();
+    append_reverse_complement(span.in(letters_), plan_.rna, room);
+    return room;
+  }
+
+  const HitPlan& plan_;
+  std::string_view letters_;
+  Hit hit_{};
+  std::string shown_;
+  std::string surroundings_;
 };
 
 // Each worker has one.
-class HitWorker {
- public:
+struct HitWorker {
   HitWorker(const HitPlan& plan, const search::Report& report)
-      : selector(plan.pattern),
-        formatter(report.make_formatter(selector)),
-        plan_(plan),
-        finder_(plan.pattern, plan.motifs.rules, plan.reach) {}
+      : finder(plan), selector(plan), formatter(report.make_formatter(selector)) {}
 
-  // Replaces `hits` by those in a span of the text, by position. The span is some lines without their last LF.
-  void find(std::string_view text, Span lines, std::vector<Hit>& hits) {
-    hits.clear();
-    finder_.find(lines.in(text), [&](std::uint32_t motif, Span hit) {
-      hits.push_back({{lines.begin + hit.begin, lines.begin + hit.end}, motif, false});
-    });
-    if (plan_.options.both_strands) {
-      other_strand_.clear();
-      append_reverse_complement(lines.in(text), plan_.rna, other_strand_);
-      finder_.find(other_strand_, [&](std::uint32_t motif, Span hit) {
-        hits.push_back({{lines.end - hit.end, lines.end - hit.begin}, motif, true});
-      });
-    }
-    std::sort(hits.begin(), hits.end(), [](const Hit& left, const Hit& right) {
-      return std::tie(left.span.begin, left.motif, left.is_reverse) <
-             std::tie(right.span.begin, right.motif, right.is_reverse);
-    });
-  }
-
-  // The positions of a fragment, in its batch's letters, that can be settled without the other fragments of its record.
-  // Nothing if it is too short to have any.
-  [[nodiscard]] std::optional<Span> inner_part(const Fragment& fragment) const {
-    if (fragment.is_whole) return fragment.letters;
-    if (fragment.letters.size() / 2 < plan_.margin) return std::nullopt;
-    return Span{fragment.letters.begin + (fragment.starts ? 0 : plan_.margin), fragment.letters.end - plan_.margin};
-  }
-
-  // Finds the hits of the fragments that have an inner part.
-  void find(const Fragments& fragments, std::vector<Hit>& hits) {
-    std::optional<Span> lines;
-    for (const Fragment& fragment : fragments.list) {
-      if (inner_part(fragment)) lines = {lines ? lines->begin : fragment.letters.begin, fragment.letters.end};
-    }
-    find(fragments.letters, lines.value_or(Span()), hits);
-  }
-
-  search::Selector selector;
+  HitFinder finder;
+  HitSelector selector;
   std::unique_ptr<search::Formatter> formatter;
   search::Summary summary;
-
- private:
-  const HitPlan& plan_;
-  engine::OccurrenceFinder finder_;
-  std::string other_strand_;
 };
 
 // What the workers of one search share.
@@ -91,34 +82,94 @@ struct HitSearch {
   HitWorker& worker(unsigned number) {
     return workers.get(number, [&] { return std::make_unique<HitWorker>(plan, report); });
   }
+  [[nodiscard]] bool finds_matches() const { return plan.kind == HitPlan::Kind::matches; }
 };
 
 // What the ordered step leaves for the format step.
-struct SettledHits {
-  std::vector<search::SequenceHit> hits;
-  std::deque<std::string> names;  // which the hits view
-  std::optional<search::Problem> problem;
+class SettledHits {
+ public:
+  void add(HitBatch batch, std::string_view record_name) {
+    if (batch.owner != nullptr) {
+      const Seam& seam = seams_.emplace_back(Seam{std::move(*batch.owner),
+                                                  std::string(batch.places.empty() ? "" : batch.letters),
+                                                  {batch.places.begin(), batch.places.end()}});
+      batch.letters = seam.letters;
+      batch.places = seam.places;
+    }
+    entries_.push_back({batch, std::string(record_name)});
+  }
 
+  [[nodiscard]] bool empty() const { return entries_.empty() && !problem; }
   void clear() {
-    hits.clear();
-    names.clear();
+    entries_.clear();
+    seams_.clear();
     problem.reset();
   }
+
+  void write(const HitSearch& search, const search::Input& input, HitWorker& worker, search::Results& out) const {
+    if (search.finds_matches()) {
+      for (const Entry& entry : entries_) write_matches(entry.batch, input, worker, out);
+    } else if (!entries_.empty()) {
+      write_occurrences(search, input, worker, out);
+    }
+    if (problem) out.report(*problem);
+  }
+
+  std::optional<search::Problem> problem;
+
+ private:
+  struct Entry {
+    HitBatch batch;
+    std::string record_name;
+  };
+  struct Seam {
+    std::vector<Hit> hits;
+    std::string letters;  // only matches, which have places, need them
+    std::vector<LetterPlace> places;
+  };
+
+  static void write_matches(const HitBatch& batch, const search::Input& input, HitWorker& worker,
+                            search::Results& out) {
+    auto runs = places_of(batch.places, {batch.hits.front().span.begin, batch.letters.size()});
+    for (const Hit& hit : batch.hits) {
+      while (runs.size() > 1 && runs[1].letter <= hit.span.begin) runs = runs.subspan(1);
+      const LetterPlace place = runs.front().advanced_to(hit.span.begin);
+      const std::string_view text = worker.selector.show(batch.letters, hit);
+      worker.formatter->matches(input, {text, batch.offset + place.offset, batch.line + place.line}, out);
+    }
+  }
+
+  void write_occurrences(const HitSearch& search, const search::Input& input, HitWorker& worker,
+                         search::Results& out) const {
+    std::vector<search::SequenceHit> hits;
+    for (const auto& [batch, name] : entries_) {
+      for (const Hit& hit : batch.hits) {
+        const std::uint64_t begin = batch.position + (hit.span.begin - batch.hits.front().span.begin);
+        hits.push_back({name, begin, begin + hit.span.size(), hit.motif, search.plan.names[hit.motif], hit.is_reverse});
+      }
+    }
+    if (search.report.take_hits) return search.report.take_hits(hits, out);
+    const std::string lines = search::bed_lines(hits);
+    worker.formatter->lines(input, {.text = lines, .matching = false}, out);
+  }
+
+  std::vector<Entry> entries_;
+  std::deque<Seam> seams_;  // which the entries may view
 };
 
 class HitHandler final : public search::InputHandler {
  public:
-  HitHandler(HitSearch& search, unsigned worker) : search_(search), plan_(search.plan), worker_(worker) {}
+  HitHandler(HitSearch& search, unsigned worker)
+      : search_(search), needs_(search.report.needs), worker_(worker), joiner_(search.plan) {}
 
   bool begin(const search::Input& input, search::Output& out) override {
-    input_ = &input;
-    faults_ = std::make_unique<FaultReporter>(input, search_.options.input);
     state_ = {};
-    open_ = {};
-    result_ = {};
-    start_ = std::chrono::steady_clock::now();
-    position_ = out.position();
-    return true;
+    state_.input = &input;
+    state_.faults = std::make_unique<FaultReporter>(input, search_.options.input);
+    state_.start = std::chrono::steady_clock::now();
+    state_.position = out.position();
+    joiner_.clear();
+    return !is_at_limit();
   }
 
   std::unique_ptr<search::ChunkTask> make_task() override { return std::make_unique<Task>(*this); }
@@ -126,182 +177,148 @@ class HitHandler final : public search::InputHandler {
   void end(const search::InputEnd& end, search::Output& out) override {
     HitWorker& worker = search_.worker(worker_);
     SettledHits last;
-    close_record(worker, last);
-    announce(worker, last, out);
+    close_record({worker, last, out});
     const bool was_read_whole = !end.stopped && !end.failed && !is_done();
-    if (was_read_whole && !state_.fault_at_end().empty()) last.problem = faults_->at_end(state_.fault_at_end());
-    write(worker, last, out);
-    result_.lines = end.lines;
-    result_.bytes_searched = end.bytes;
-    result_.bytes_printed = out.position() - position_;
-    result_.elapsed = std::chrono::steady_clock::now() - start_;
-    result_.failed = end.failed;
-    worker.formatter->end(*input_, result_, out);
-    worker.summary.add(result_);
-    if (is_done() && search_.report.needs.detail == Detail::any_match) out.stop_after_input();
+    const std::string_view fault = state_.sequences.fault_at_end();
+    if (was_read_whole && !fault.empty()) last.problem = state_.faults->at_end(fault);
+    last.write(search_, *state_.input, worker, out);
+
+    search::InputResult& result = state_.result;
+    result.lines = end.lines;
+    result.bytes_searched = std::min(end.bytes, state_.stopped_at.value_or(search::no_limit));
+    result.bytes_printed = out.position() - state_.position;
+    result.elapsed = std::chrono::steady_clock::now() - state_.start;
+    result.failed = end.failed;
+    if (search_.finds_matches()) result.binary_offset = end.binary_offset;
+    worker.formatter->end(*state_.input, result, out);
+    worker.summary.add(result);
+    if (has_enough() && needs_.detail == Detail::any_match) out.stop_after_input();
   }
 
  private:
+  struct Step {
+    HitWorker& worker;
+    SettledHits& settled;
+    search::Output& out;
+  };
+
   class Task final : public search::ChunkTask {
    public:
-    explicit Task(HitHandler& handler) : handler_(handler) {}
+    explicit Task(HitHandler& handler) : handler_(handler), search_(handler.search_) {
+      const bool shows_matches = search_.finds_matches() && handler.needs_.detail == Detail::lines;
+      sequences_.head.notes_places = shows_matches;
+      sequences_.body.notes_places = shows_matches;
+    }
 
     void scan(const Chunk& chunk, unsigned worker) override {
-      sequences_.read(handler_.plan_.options.syntax, chunk.text);
-      handler_.search_.worker(worker).find(sequences_.body, body_hits_);
+      sequences_.read(search_.plan.options.syntax, chunk.text);
+      search_.worker(worker).finder.find(sequences_.body, body_hits_);
     }
 
     search::ChunkDecision order(const Chunk& chunk, unsigned worker, search::Output& out) override {
-      HitWorker& tools = handler_.search_.worker(worker);
-      const std::optional<Fault> fault = sequences_.mend(handler_.plan_.options.syntax, chunk.text, handler_.state_);
-      tools.find(sequences_.head, head_hits_);
+      State& state = handler_.state_;
+      const Step step{search_.worker(worker), settled_, out};
+      const std::optional<Fault> fault = sequences_.mend(search_.plan.options.syntax, chunk.text, state.sequences);
+      state.is_binary = chunk.binary_from != std::string_view::npos;
+      step.worker.finder.find(sequences_.head, head_hits_);
       settled_.clear();
-      handler_.take_fragments(chunk.text, sequences_.head, head_hits_, tools, settled_);
-      handler_.take_fragments(chunk.text, sequences_.body, body_hits_, tools, settled_);
-      if (fault) handler_.close_record(tools, settled_);
-      handler_.announce(tools, settled_, out);
-      if (handler_.is_done()) return {.format = !settled_.hits.empty(), .stop = true};
-      if (fault) settled_.problem = handler_.faults_->in_chunk(chunk, *fault);
-      return {.format = !settled_.hits.empty() || fault, .stop = fault.has_value()};
+      handler_.take_fragments(chunk, sequences_.head, head_hits_, step);
+      handler_.take_fragments(chunk, sequences_.body, body_hits_, step);
+      if (fault) handler_.close_record(step);
+      if (handler_.is_done()) return {.format = !settled_.empty(), .stop = true, .stopped_at = state.stopped_at};
+      if (fault) settled_.problem = state.faults->in_chunk(chunk, *fault);
+      return {.format = !settled_.empty(), .stop = fault.has_value()};
     }
 
     void format(const Chunk& /*chunk*/, unsigned worker, search::Results& out) override {
-      handler_.write(handler_.search_.worker(worker), settled_, out);
+      settled_.write(search_, *handler_.state_.input, search_.worker(worker), out);
     }
 
    private:
     HitHandler& handler_;
+    HitSearch& search_;
     SequenceChunk sequences_;
     std::vector<Hit> head_hits_;
     std::vector<Hit> body_hits_;
     SettledHits settled_;
   };
 
-  // The record that may go on. Positions count its letters from 0.
-  struct OpenRecord {
-    std::string name{};
-    std::string kept{};  // its letters from `kept_from` on
-    std::uint64_t kept_from = 0;
-    std::uint64_t settled = 0;  // the hits that begin before this position have been given
-    bool has_unsettled = false;
-
-    [[nodiscard]] std::uint64_t size() const { return kept_from + kept.size(); }
-  };
-
   // As under -l and -q, once there is a hit.
-  [[nodiscard]] bool is_done() const {
-    const search::Requirements& needs = search_.report.needs;
-    return result_.selected > 0 && needs.detail < Detail::counts && !needs.statistics;
+  [[nodiscard]] bool has_enough() const {
+    const search::InputResult& result = state_.result;
+    return result.selected > 0 && (needs_.detail < Detail::counts || result.withheld) && !needs_.statistics;
   }
+  // No more records may be selected, though the one in hand may have more matches.
+  [[nodiscard]] bool is_at_limit() const {
+    return search_.finds_matches() && state_.result.selected >= search_.options.max_count;
+  }
+  [[nodiscard]] bool is_done() const { return has_enough() || state_.stopped_at; }
 
-  void take_fragments(std::string_view text, const Fragments& fragments, const std::vector<Hit>& hits,
-                      HitWorker& worker, SettledHits& out) {
-    const std::size_t margin = plan_.margin;
+  void take_fragments(const Chunk& chunk, const Fragments& fragments, const std::vector<Hit>& hits, const Step& step) {
     for (const Fragment& fragment : fragments.list) {
       if (fragment.starts) {
-        close_record(worker, out);
-        open_.name.clear();
+        close_record(step);
+        if (is_at_limit() && !state_.stopped_at) state_.stopped_at = chunk.offset + fragment.raw.begin;
       }
-      open_.name += fragment.name.in(text);
-      const std::string_view letters = fragment.letters.in(fragments.letters);
-      const std::optional<Span> inner = worker.inner_part(fragment);
-      open_.has_unsettled = !fragment.is_whole;
-      if (!inner) {
-        open_.kept += letters;
-        if (open_.kept.size() / 4 > margin) settle_before(open_.size() - margin, worker, out);
-        continue;
-      }
-
-      const std::uint64_t position = open_.size();
-      if (!fragment.starts) {
-        open_.kept += letters.substr(0, 2 * margin);
-        settle_before(position + margin, worker, out);
-      }
-      give(hits, *inner, position + (inner->begin - fragment.letters.begin), out);
-      if (fragment.is_whole) continue;
-      open_.kept = letters.substr(letters.size() - 2 * margin);
-      open_.kept_from = position + letters.size() - 2 * margin;
-      open_.settled = open_.size() - margin;
+      if (state_.stopped_at) return;
+      if (!search_.finds_matches()) state_.record_name += fragment.name.in(chunk.text);
+      joiner_.take(chunk, fragments, hits, fragment, step.worker.finder,
+                   [&](const HitBatch& batch) { take_hits(batch, step); });
     }
   }
 
-  // Gives the hits that begin before a position, and forgets the letters that no later hit depends on.
-  void settle_before(std::uint64_t position, HitWorker& worker, SettledHits& out) {
-    assert(open_.kept_from <= open_.settled && open_.settled <= position);
-    worker.find(open_.kept, {0, open_.kept.size()}, seam_hits_);
-    give(seam_hits_, {open_.settled - open_.kept_from, position - open_.kept_from}, open_.settled, out);
-    open_.settled = position;
-    const std::uint64_t behind = position - open_.kept_from;
-    const std::uint64_t needless = behind - std::min<std::uint64_t>(behind, plan_.margin);
-    open_.kept.erase(0, needless);
-    open_.kept_from += needless;
+  void close_record(const Step& step) {
+    joiner_.close(step.worker.finder, [&](const HitBatch& batch) { take_hits(batch, step); });
+    state_.record_name.clear();
+    state_.record_has_hit = false;
   }
 
-  void close_record(HitWorker& worker, SettledHits& out) {
-    if (open_.has_unsettled) settle_before(open_.size(), worker, out);
-    open_.kept.clear();
-    open_.kept_from = 0;
-    open_.settled = 0;
-    open_.has_unsettled = false;
-  }
-
-  // Gives the hits that begin within a span of their text. The span starts at `position` of the open record.
-  void give(const std::vector<Hit>& hits, Span starts, std::uint64_t position, SettledHits& out) const {
-    auto hit =
-        std::partition_point(hits.begin(), hits.end(), [&](const Hit& each) { return each.span.begin < starts.begin; });
-    if (hit == hits.end() || hit->span.begin >= starts.end) return;
-    const std::string_view name = out.names.emplace_back(open_.name);
-    for (; hit != hits.end() && hit->span.begin < starts.end; ++hit) {
-      const std::uint64_t begin = position + (hit->span.begin - starts.begin);
-      out.hits.push_back({name, begin, begin + hit->span.size(), hit->motif, plan_.names[hit->motif], hit->is_reverse});
+  void take_hits(const HitBatch& batch, const Step& step) {
+    search::InputResult& result = state_.result;
+    result.matches += batch.hits.size();
+    if (!search_.finds_matches()) {
+      result.selected = result.matches;
+    } else if (!std::exchange(state_.record_has_hit, true)) {
+      ++result.selected;
     }
-  }
-
-  void announce(HitWorker& worker, const SettledHits& settled, search::Output& out) {
-    result_.selected += settled.hits.size();
-    result_.matches = result_.selected;
-    if (search_.report.needs.detail != Detail::lines) return;
-    if (result_.selected > 0 && !std::exchange(result_.begun, true)) worker.formatter->begin(*input_, out);
-  }
-
-  void write(HitWorker& worker, const SettledHits& settled, search::Results& out) const {
-    const search::Report& report = search_.report;
-    if (!settled.hits.empty() && report.take_hits) {
-      report.take_hits(settled.hits, out);
-    } else if (!settled.hits.empty() && report.needs.detail == Detail::lines) {
-      const std::string lines = search::bed_lines(settled.hits);
-      worker.formatter->lines(*input_, {.text = lines, .matching = false}, out);
+    if (needs_.detail != Detail::lines) return;
+    if (search_.finds_matches() && state_.is_binary && !needs_.binary_lines) {
+      result.withheld = true;
+      return;
     }
-    if (settled.problem) out.report(*settled.problem);
+    if (!std::exchange(result.begun, true)) step.worker.formatter->begin(*state_.input, step.out);
+    step.settled.add(batch, state_.record_name);
   }
-
-  HitSearch& search_;
-  const HitPlan& plan_;
-  unsigned worker_;
-  std::vector<Hit> seam_hits_;
 
   // Of the input in hand.
-  const search::Input* input_ = nullptr;
-  std::unique_ptr<FaultReporter> faults_;
-  SequenceState state_;
-  OpenRecord open_;
-  search::InputResult result_;
-  std::chrono::steady_clock::time_point start_;
-  std::uint64_t position_ = 0;  // of the output, when the input began
+  struct State {
+    const search::Input* input = nullptr;
+    std::unique_ptr<FaultReporter> faults{};
+    SequenceState sequences{};
+    std::string record_name{};  // only occurrences need it
+    bool record_has_hit = false;
+    bool is_binary = false;
+    std::optional<std::uint64_t> stopped_at{};  // the end of the last record that -m allows
+    std::uint64_t position = 0;                 // of the output, when the input began
+    std::chrono::steady_clock::time_point start{};
+    search::InputResult result{};
+  };
+
+  HitSearch& search_;
+  const search::Requirements& needs_;
+  unsigned worker_;
+  HitJoiner joiner_;
+  State state_;
 };
 
 }  // namespace
 
-HitPlan::HitPlan(const SequenceOptions& sequences, engine::Pattern compiled, Alternatives source,
-                 std::vector<std::string> motif_names)
-    : options(sequences),
-      pattern(std::move(compiled)),
-      motifs(std::move(source)),
-      names(std::move(motif_names)),
-      rna(is_written_as_rna({&motifs, 1})),
-      reach(reach_of({&motifs, 1}).bytes),
-      margin(engine::OccurrenceFinder::margin(reach, pattern.options().edits)) {
-  assert(names.size() == motifs.rules.size());
+bool wants_only_matches(const search::Run& run) {
+  const search::Options& options = run.options;
+  const search::Requirements& needs = run.report.needs;
+  if (options.invert || options.times) return false;
+  if (needs.detail != Detail::lines) return needs.statistics;
+  return needs.only_matches && !needs.gaps && options.before_context == 0 && options.after_context == 0;
 }
 
 search::Summary search_hits(const HitPlan& plan, const search::Run& run) {

@@ -19,18 +19,8 @@ bool reads_bytes(const engine::ParsedRule& parsed) {
   return !parsed.facts.unicode || automata::has_raw_bytes(parsed.root);
 }
 
-Reach::Edges edges_of(const engine::ParsedRule& parsed, Edits edits) {
-  const auto is_assertion = [](const syntax::Node& node) { return node.kind == syntax::Node::Kind::assertion; };
-  const auto is_about_words = [&](const syntax::Node& node) {
-    using enum syntax::Assertion;
-    const syntax::Assertion which = node.assertion;
-    return is_assertion(node) && which != text_start && which != text_end && which != text_end_or_final_newline &&
-           which != line_start && which != line_end;
-  };
-  if (!syntax::any_node(parsed.root, is_assertion)) return Reach::Edges::nothing;
-  const bool takes_invalid_bytes = edits.count > 0 || reads_bytes(parsed);
-  return takes_invalid_bytes || syntax::any_node(parsed.root, is_about_words) ? Reach::Edges::anything
-                                                                              : Reach::Edges::anchors;
+bool has_assertion(const syntax::Node& root) {
+  return syntax::any_node(root, [](const syntax::Node& node) { return node.kind == syntax::Node::Kind::assertion; });
 }
 
 }  // namespace
@@ -54,21 +44,23 @@ std::optional<std::vector<literal::Literal>> filter_literals(const Alternatives&
 Reach reach_of(std::span<const Alternatives> patterns) {
   // Past this many characters, working in parts would save nothing.
   constexpr std::size_t max_length = std::size_t{1} << 24;
-  constexpr std::size_t max_character_bytes = 4;
+  constexpr Reach unknown{.bytes = Reach::endless, .sees_edges = true, .may_be_empty = true};
   Reach reach;
   std::string scratch;
   for (const Alternatives& pattern : patterns) {
     const engine::Options& options = pattern.options;
-    if (!pattern.is_plain) return {Reach::endless, Reach::Edges::anything};
+    if (!pattern.is_plain) return unknown;
     for (const engine::Rule& rule : pattern.rules) {
-      std::size_t length = rule.text.size();
+      syntax::LengthRange length{rule.text.size(), rule.text.size()};
       if (options.whole_words || options.whole_lines || !syntax::as_keyword(rule.text, rule.syntax, scratch)) {
         const engine::ParsedRule parsed = engine::parse_rule(rule, options);
-        length = syntax::match_length(parsed.root, true).most;
-        reach.edges = std::max(reach.edges, edges_of(parsed, options.edits));
+        length = syntax::match_length(parsed.root, true);
+        length.least = syntax::match_length(parsed.root, reads_bytes(parsed)).least;
+        reach.sees_edges |= has_assertion(parsed.root);
       }
-      if (length > max_length) return {Reach::endless, Reach::Edges::anything};
-      reach.bytes = std::max(reach.bytes, (length + options.edits.count + 2) * max_character_bytes);
+      if (length.most > max_length) return unknown;
+      reach.bytes = std::max(reach.bytes, (length.most + options.edits.count + 2) * Reach::bytes_per_character);
+      reach.may_be_empty |= length.least <= (options.edits.substitutions_only ? 0 : options.edits.count);
     }
   }
   return reach;

@@ -25,16 +25,11 @@ std::optional<std::vector<literal::Literal>> filter_literals(const Alternatives&
 // How far a match depends on the text around it.
 struct Reach {
   static constexpr std::size_t endless = SIZE_MAX;
+  static constexpr std::size_t bytes_per_character = 4;  // as `bytes` counts them
 
-  // What a match can tell of the places where its text was cut out of a longer one.
-  enum class Edges : std::uint8_t {
-    nothing,
-    anchors,  // only through ^ and $, and it cannot take in an invalid byte put there to hide them
-    anything,
-  };
-
-  std::size_t bytes = 0;  // no match is longer, with one more character on each side
-  Edges edges = Edges::nothing;
+  std::size_t bytes = 0;    // no match is longer, with one more character on each side
+  bool sees_edges = false;  // an assertion could match where a text was cut out of a longer one
+  bool may_be_empty = false;
 };
 
 Reach reach_of(std::span<const Alternatives> patterns);

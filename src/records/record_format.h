@@ -21,6 +21,8 @@
 
 namespace kleene::records {
 
+struct HitPlan;
+
 // As much of one record as a chunk has: some whole lines, and at least one. Lines in no part belong to no record, and
 // end the one before them.
 struct RecordPart {
@@ -120,6 +122,8 @@ class RecordFormat {
   [[nodiscard]] virtual std::unique_ptr<RecordJoiner> make_joiner() const { return std::make_unique<RecordJoiner>(); }
   // Only if Traits::has_view.
   [[nodiscard]] virtual std::unique_ptr<View> make_view() const { return nullptr; }
+  // Not null if search_hits can find the query's matches, which it does without holding their records.
+  [[nodiscard]] virtual const HitPlan* match_plan() const { return nullptr; }
 
   // The names of the fields that RecordCutter::fields_found tells of.
   [[nodiscard]] virtual std::vector<std::string> field_names() const { return {}; }

@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "records/fault_reporter.h"
+#include "records/kept_text.h"
 #include "records/line_cuts.h"
 #include "records/view_formatter.h"
 #include "search/printout.h"
@@ -57,17 +58,17 @@ struct RecordSearch {
 // A record, or a part of one.
 struct Record {
   search::Lines place{};  // its text views the chunk in hand, until keep()
-  std::string kept{};     // its text from then on
+  KeptText kept{};        // its text from then on
   std::uint64_t end = 0;  // in the input
   std::uint64_t number = 0;
   search::Terms terms = 0;
   bool is_in_range = true;  // of time, by its first line
 
-  [[nodiscard]] std::string_view text() const { return kept.empty() ? place.text : kept; }
-  void keep() { kept += std::exchange(place.text, {}); }
+  [[nodiscard]] std::string_view text() const { return kept.empty() ? place.text : kept.view(); }
+  void keep() { kept.append(std::exchange(place.text, {})); }
   void append(const Record& part) {
     keep();
-    kept += part.text();
+    kept.append(part.text());
     end = part.end;
     terms |= part.terms;
   }
@@ -76,7 +77,7 @@ struct Record {
 // What the ordered step leaves for the format step.
 struct ChunkOutput {
   Printout printout;
-  std::deque<std::string> texts;  // of the printout's records that do not lie in the chunk
+  std::deque<KeptText> texts;  // of the printout's records that do not lie in the chunk
   std::vector<search::Problem> problems;
 
   [[nodiscard]] bool empty() const { return printout.empty() && problems.empty(); }
@@ -233,17 +234,10 @@ class RecordHandler final : public search::InputHandler {
                     .terms = part.terms,
                     .is_in_range = !state_.times || state_.times->holds(part.span.begin)};
     };
-    const auto take_part = [&] {
-      if (state_.waiting.empty()) return take_own_part();
-      Record part = std::move(state_.waiting.front());
-      state_.waiting.pop_front();
-      return part;
-    };
 
     for (const RecordEnd& end : cut.ends) {
-      Record record = take_part();
-      if (keeps_text_ && record.end < end.offset) record.kept.reserve(end.offset - record.place.offset);
-      while (record.end < end.offset) record.append(take_part());
+      Record record = state_.waiting.empty() ? take_own_part() : take_waiting_parts(end.offset);
+      while (record.end < end.offset) record.append(take_own_part());
       assert(record.end == end.offset);
       record.terms |= end.terms;
       record.number = ++state_.records;
@@ -251,8 +245,25 @@ class RecordHandler final : public search::InputHandler {
       judge(record, step);
       if (is_done()) state_.stopped_at = end.offset;
     }
-    while (!parts.empty()) state_.waiting.emplace_back(take_own_part()).keep();
+    while (!parts.empty()) {
+      Record& part = state_.waiting.emplace_back(take_own_part());
+      state_.waiting_text.append(std::exchange(part.place.text, {}));
+    }
     for (Record& record : state_.before) record.keep();
+  }
+
+  // Joins those that lie before an offset, of which there must be one.
+  Record take_waiting_parts(std::uint64_t end) {
+    std::deque<Record>& waiting = state_.waiting;
+    Record record = std::move(waiting.front());
+    std::size_t size = record.end - record.place.offset;
+    for (waiting.pop_front(); !waiting.empty() && record.end < end; waiting.pop_front()) {
+      size += waiting.front().end - waiting.front().place.offset;
+      record.end = waiting.front().end;
+      record.terms |= waiting.front().terms;
+    }
+    if (keeps_text_) record.kept = state_.waiting_text.take_front(size);
+    return record;
   }
 
   void judge(Record& record, const Step& step) {
@@ -297,7 +308,7 @@ class RecordHandler final : public search::InputHandler {
     }
     state_.last_printed = record.number;
     const std::string_view text =
-        record.kept.empty() ? record.place.text : step.output.texts.emplace_back(std::move(record.kept));
+        record.kept.empty() ? record.place.text : step.output.texts.emplace_back(std::move(record.kept)).view();
     const search::Lines lines{text, record.place.offset, record.place.number, selected};
     step.output.printout.add({state_.input, lines, record.number, divider});
   }
@@ -309,6 +320,7 @@ class RecordHandler final : public search::InputHandler {
     std::unique_ptr<FaultReporter> faults{};
     std::optional<search::TimeFilter> times{};
     std::deque<Record> waiting{};                 // the parts of earlier chunks whose record's end is not known yet
+    KeptText waiting_text{};                      // theirs, in one piece, so that a chromosome is held only once
     std::deque<Record> before{};                  // the records that may yet be context
     std::uint64_t stopped_at = search::no_limit;  // the end of the last record that was wanted
     std::uint64_t context_left = 0;

@@ -2,9 +2,12 @@
 
 #include <algorithm>
 #include <array>
+#include <cassert>
 #include <cstring>
+#include <iterator>
 
 #include "input/lines.h"
+#include "simd/simd.h"
 
 namespace kleene::records {
 namespace {
@@ -20,14 +23,13 @@ bool needs_sifting(std::string_view letters) {
 class FragmentReader {
  public:
   // Only if it `sifts` does it look at each byte of a line of letters.
-  FragmentReader(std::string_view text, Fragments& out, OffsetMap* map, bool sifts)
-      : text_(text), out_(out), map_(map), sifts_(sifts) {}
+  FragmentReader(std::string_view text, Fragments& out, bool sifts) : text_(text), out_(out), sifts_(sifts) {}
 
   void read(SequenceSyntax syntax, Span span, ReaderState& state) {
     // A header's mark makes room for its fragment's LF. The first fragment may have no header, nor the last line a LF.
     out_.letters.resize(span.size() + 1);
     std::size_t at = span.begin;
-    while (at < span.end && !out_.fault) {
+    for (line_ = simd::count_byte(text_.substr(0, at), '\n'); at < span.end && !out_.fault; ++line_) {
       const std::size_t next = search::end_of_line(text_, at, '\n');
       Span line{at, next};
       while (!line.empty() && is_blank_byte(text_[line.end - 1])) --line.end;
@@ -133,7 +135,7 @@ class FragmentReader {
     while (!line.empty()) {
       const std::size_t length = sifts_ ? first_word(line).size() : line.size();
       std::memcpy(out_.letters.data() + size_, text_.data() + line.begin, length);
-      if (map_ != nullptr && length > 0) map_->add({size_, size_ + length}, {line.begin, line.begin + length});
+      if (out_.notes_places && length > 0) out_.places.push_back({size_, line.begin, line_});
       size_ += length;
       line.begin = std::min(line.begin + length + 1, line.end);
     }
@@ -141,9 +143,9 @@ class FragmentReader {
 
   std::string_view text_;
   Fragments& out_;
-  OffsetMap* map_;
   bool sifts_;
   std::size_t size_ = 0;  // of the letters so far
+  std::uint64_t line_ = 0;
 };
 
 // Where records have four lines, only a header starts with @ and has a line with + two lines on.
@@ -191,21 +193,31 @@ constexpr std::array<char, 256> complements(bool rna) {
 
 }  // namespace
 
+std::span<const LetterPlace> places_of(std::span<const LetterPlace> places, Span letters) {
+  if (places.empty()) return {};
+  assert(!letters.empty() && places.front().letter <= letters.begin);
+  const auto first_from = [&](std::size_t letter) {
+    return std::ranges::partition_point(places, [&](const LetterPlace& place) { return place.letter < letter; });
+  };
+  return {std::prev(first_from(letters.begin + 1)), first_from(letters.end)};
+}
+
 void Fragments::clear() {
   list.clear();
+  places.clear();
   letters.clear();
   fault.reset();
 }
 
-void Fragments::read(SequenceSyntax syntax, std::string_view text, Span span, ReaderState& state, OffsetMap* map) {
+void Fragments::read(SequenceSyntax syntax, std::string_view text, Span span, ReaderState& state) {
   const ReaderState before = state;
   // Blanks among the letters are rare, so those are sought once in all the letters and not in each line.
   for (const bool sifts : {false, true}) {
     list.clear();
     fault.reset();
-    if (map != nullptr) map->clear();
+    places.clear();
     state = before;
-    FragmentReader(text, *this, map, sifts).read(syntax, span, state);
+    FragmentReader(text, *this, sifts).read(syntax, span, state);
     if (!needs_sifting(letters)) break;
   }
 }

@@ -9,17 +9,29 @@
 #include <cstddef>
 #include <cstdint>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
 #include "kleene/span.h"
+#include "records/hit_plan.h"
 #include "records/record_format.h"
-#include "records/view.h"
 
 namespace kleene::records {
 
-enum class SequenceSyntax : std::uint8_t { fasta, fastq };
+// Where a letter came from. In a list, each stands for a run of adjacent letters, which ends where the next begins.
+struct LetterPlace {
+  std::size_t letter;
+  std::uint64_t offset;
+  std::uint64_t line;
+
+  // The place of a later letter of its run.
+  [[nodiscard]] LetterPlace advanced_to(std::size_t later) const { return {later, offset + (later - letter), line}; }
+};
+
+// The runs that hold some letters, of which there must be at least one. Nothing if the list is empty.
+std::span<const LetterPlace> places_of(std::span<const LetterPlace> places, Span letters);
 
 struct Fragment {
   Span raw;      // in the chunk
@@ -28,7 +40,9 @@ struct Fragment {
   bool starts;   // else it continues a record
   // It starts here, and so does a later record, so it is all of its own.
   bool is_whole = false;
-  search::Terms terms = 0;  // for the caller
+  // For the caller.
+  search::Terms terms = 0;
+  std::optional<Span> inner_part{};
 };
 
 // What the next bytes are.
@@ -49,10 +63,12 @@ struct Fragments {
   std::vector<Fragment> list;
   std::string letters;         // a line for each fragment
   std::optional<Fault> fault;  // where reading stopped
+  bool notes_places = false;
+  std::vector<LetterPlace> places;  // of the letters in the text, with lines from 0; empty unless `notes_places`
 
   void clear();
-  // Reads a span of the text. `map`, unless null, is told where the letters came from.
-  void read(SequenceSyntax syntax, std::string_view text, Span span, ReaderState& state, OffsetMap* map = nullptr);
+  // Reads a span of the text.
+  void read(SequenceSyntax syntax, std::string_view text, Span span, ReaderState& state);
 };
 
 // Of one input, between its chunks.

@@ -189,7 +189,7 @@ class ViewFormatter final : public search::Formatter {
   void matches(const search::Input& input, const search::Lines& record, search::Results& out) override {
     selector_.show_record(record.text);
     LineCounter counter(record);
-    for (const Span match : selector_.decoded_matches()) {
+    for (const Span match : matches_in_file_order()) {
       if (match.empty()) continue;
       const Span hull = selector_.show_match(match);
       search::Lines lines = placed(record, hull, selector_.to_raw(match).begin, counter);
@@ -200,6 +200,14 @@ class ViewFormatter final : public search::Formatter {
 
  private:
   using Viewed = search::Report::Viewed;
+
+  // Those of two strands are merged.
+  std::vector<Span> matches_in_file_order() {
+    std::vector<Span> matches = selector_.decoded_matches();
+    const auto place = [&](Span match) { return selector_.to_raw(match).begin; };
+    if (!std::ranges::is_sorted(matches, {}, place)) std::ranges::stable_sort(matches, {}, place);
+    return matches;
+  }
 
   // Some decoded text, with the offset and the line number of a position in the record.
   search::Lines placed(const search::Lines& record, Span decoded, std::size_t raw, LineCounter& counter) {

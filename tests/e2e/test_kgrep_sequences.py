@@ -49,6 +49,33 @@ def bed(records, motifs):
     return "".join(rows)
 
 
+def repetitive(rng, size):
+    """Letters with long runs of short repeats, and gaps at which words end."""
+    letters = ""
+    while len(letters) < size:
+        unit = rng.choice(["A", "A", "T", "AC", "GAT", "AT", "A-", None, None, None])
+        mixed = "".join(rng.choices("AACGTTacgt-", k=rng.randrange(900)))
+        letters += unit * rng.choice([3, 50, 2000]) if unit else mixed
+    return letters[:size]
+
+
+def placed_matches(pattern, texts, both_strands):
+    """What -nbo prints for the texts of FASTA records: each strand's matches, in order of position."""
+    rows, offset, line = [], 0, 1
+    for text in texts:
+        places, letters = [], ""
+        for number, row in enumerate(text.splitlines(keepends=True)):
+            if number > 0:
+                places += [(line, offset + column) for column in range(len(row.rstrip()))]
+                letters += row.rstrip()
+            offset, line = offset + len(row), line + 1
+        found = [(match.start(), 0, match[0]) for match in re.finditer(pattern, letters)]
+        other = letters[::-1].translate(COMPLEMENT) if both_strands else ""
+        found += [(len(letters) - match.end(), 1, match[0]) for match in re.finditer(pattern, other)]
+        rows += [f"{places[begin][0]}:{places[begin][1]}:{match}\n" for begin, _, match in sorted(found)]
+    return "".join(rows)
+
+
 class Sequences(harness.TestCase):
     def search(self, *arguments, size="1000000"):
         return self.call("kgrep", *arguments, env={"KLEENE_CHUNK_SIZE": size})
@@ -88,6 +115,62 @@ class Sequences(harness.TestCase):
                         patterns = [f"-e{motif}" for motif in motifs]
                         result = self.search(flag, "--bed", "--both-strands", *patterns, "f", size=size)
                         self.assertEqual(result.out, wanted)
+
+    def write_repeats(self, seed):
+        rng = random.Random(seed)
+        layouts = [(9000, 60, "\n"), (0, 60, "\n"), (30, 7, "\n"), (9000, 10**6, "\n"), (3000, 17, "\r\n")]
+        texts = [fasta(f"s{size}", repetitive(rng, size), width, end) for size, width, end in layouts]
+        self.write("f", "".join(texts))
+        return texts
+
+    def test_matches_at_any_chunk_size(self):
+        patterns = ["AAAA", ".{7}", "ACA|CAC", "A{2,9}|GATG", r"\BAAA", r"\bA{1,3}\b", "^AAA|AAAA|.$",
+                    "(?i)gat[ca]", "TAT"]
+        for seed, pattern in enumerate(patterns):
+            texts = self.write_repeats(seed)
+            for strands in [[], ["--both-strands"]]:
+                wanted = placed_matches(pattern, texts, strands)
+                self.assertTrue(wanted)
+                for size in ["1", "300", "2500"]:
+                    with self.subTest(pattern=pattern, strands=strands, size=size):
+                        flags = ["--records=fasta", *strands, pattern, "f"]
+                        self.assertTrue(self.search("-nbo", *flags, size=size).out == wanted)
+                        self.check(self.search("--count-matches", *flags, size=size), f"{wanted.count(chr(10))}\n")
+
+    def test_matches_are_those_of_whole_records(self):
+        """A --not that matches nothing makes a search hold each record, and match it in one piece."""
+        rng = random.Random(7)
+        queries = [["--fuzzy=1", "AAAAA"], ["--fuzzy=2", "-i", "GATGATC"], ["--mismatches=1", "AAAC"],
+                   ["--fuzzy=1", "-e", "AAAAC", "-e", "ACACA"], ["--mismatches=1", "-e", "TTTT", "-e", "TATAT"],
+                   ["--fuzzy=1", "-w", "A-A-A"], ["--fuzzy=1", "^ACAC|GATGAT"], ["-F", "-e", "AA", "-e", "AAAAA"],
+                   ["--replace=$2.$1", "(A{1,3})([CT]A)"], ["--iupac", "WWWN"]]
+        outputs = [["-nbo"], ["-o", "-m2", "--color=always"], ["--top=5"], ["-o", "--stats"],
+                   ["--count-matches", "-m3"]]
+        for seed, query in enumerate(queries):
+            self.write_repeats(seed)
+            self.write("f.gz", gzip.compress((self.dir / "f").read_bytes()))
+            for output in outputs[:4 if "--replace" in query[0] else 5]:
+                flags = ["--records=fasta", *rng.choice([[], ["--both-strands"]]), *output, *query]
+                name, size = rng.choice(["f", "f.gz"]), rng.choice(["1", "300", "2500"])
+                with self.subTest(flags=flags, name=name, size=size):
+                    got, wanted = (re.sub(r".* seconds.*\n", "", result.out) for result in
+                                   [self.search(*flags, name, size=size), self.search(*flags, "--not=G{30}", name)])
+                    self.assertNotIn(wanted, ["", "0\n"])
+                    self.assertTrue(got == wanted)
+
+    def test_an_assertion_does_not_match_at_a_seam(self):
+        rng = random.Random(8)
+        records = {f"s{n}": "A" * rng.randrange(900) + word + "A" * rng.randrange(900)
+                   for n, word in enumerate(["", "-AAA-", "-AAAA-", "-TTT-", "-AAA", "AAA-", "-ACA-"] * 3)}
+        records.update(first="AAA-" + "A" * 700, last="A" * 700 + "-AAA", start="ACA" + "G" * 700)
+        for flag, texts in self.layouts(records):
+            for flags, oracle in [(["-w", "AAA"], r"\bAAA\b"), (["--both-strands", r"\bT{3}\b"], r"\b(TTT|AAA)\b"),
+                                  (["--mismatches=1", "^ACAG"], "^(.CAG|A.AG|AC.G|ACA.)"),
+                                  (["A", r"--not=\bA{3}\b"], r"^(?!.*\bAAA\b)")]:
+                wanted = "".join(texts[name] for name in records if re.search(oracle, records[name]))
+                for size in ["1", "400"]:
+                    with self.subTest(flag=flag, flags=flags, size=size):
+                        self.check(self.search(flag, *flags, "f", size=size), wanted)
 
     def test_approximate_hits_do_not_depend_on_chunks(self):
         self.write("f", "".join(fasta(*record) for record in sequences(3).items()))
@@ -145,8 +228,18 @@ class Sequences(harness.TestCase):
             self.skipTest("a sanitizer cannot start under a cap on address space")
         size = 300 << 20
         source = f"(echo '>c'; head -c {size} /dev/zero | tr '\\0' A; echo GATC)"
-        for flag, output in [("--bed", f"c\t{size}\t{size + 4}\tGATC\t0\t+\n"), ("-c", "1\n")]:
-            self.check(self.shell(f"{source} | (ulimit -v 200000; kgrep -j2 --records=fasta {flag} GATC)"), output)
+        for flags, output in [("--bed GATC", f"c\t{size}\t{size + 4}\tGATC\t0\t+\n"), ("-c GATC", "1\n"),
+                              (r"-c 'GATC\b'", "1\n"), ("-bo GATC", f"{size + 3}:GATC\n"),
+                              ("--both-strands --count-matches 'A{99}'", f"{size // 99}\n")]:
+            self.check(self.shell(f"{source} | (ulimit -v 200000; kgrep -j2 --records=fasta {flags})"), output)
+
+    def test_explains_its_own_cuts(self):
+        self.assertIn("a very long line may be cut", self.search("--explain", "GATC", "/dev/null").out)
+        for flags, told in [(["--records=fasta"], "a seam"), (["--records=fasta", "--bed"], "a seam"),
+                            (["--field=a"], "JSON:"), (["--records=paragraph"], "bounds:"), (["--and=T"], "bounds:")]:
+            explanation = self.search("--explain", *flags, "GATC", "/dev/null").out
+            self.assertIn(told, explanation)
+            self.assertNotIn("chunks:", explanation)
 
     def test_output_forms(self):
         self.write("f", "\n;old comment\n>a GATTC\nCCga\n\nAT TCA\n>b\nUGAAUC")
@@ -170,7 +263,7 @@ class Sequences(harness.TestCase):
                 ("fastq", good + "@b\nTT\n" + good, "line 7: not FASTQ"), ("fastq", good + "@b\nTT\n+\n", "cut short")]:
             self.write("f", text)
             for size in ["1", "4096"]:
-                for flags, output in [([], good), (["--bed"], "a\t0\t2\tAC\t0\t+\n")]:
+                for flags, output in [([], good), (["-o"], "AC\n"), (["--bed"], "a\t0\t2\tAC\t0\t+\n")]:
                     result = self.search(f"--records={syntax}", *flags, "AC", "f", size=size)
                     self.assertEqual((result.status, result.out), (2, output if text.startswith(good) else ""))
                     self.assertIn(message, result.err)
@@ -180,7 +273,7 @@ class Sequences(harness.TestCase):
         for rest in ["@b\nTT\n+\n", "@b\nTT\n+\nIII\n"]:
             self.write("f", good + rest)
             for size in ["1", "4096"]:
-                for flags, output in [(["-m1"], good), (["-l"], "f\n"), (["--bed", "-l"], "f\n")]:
+                for flags, output in [(["-m1"], good), (["-om1"], "AC\n"), (["-l"], "f\n"), (["--bed", "-l"], "f\n")]:
                     self.check(self.search("--records=fastq", *flags, "AC", "f", size=size), output)
 
     def test_statistics_of_hits(self):

@@ -41,6 +41,8 @@ class Threads(harness.TestCase):
         self.check_as_on_one_thread("kgrep $J --field=text -n -o 'caf.' documents.jsonl")
         self.check_as_on_one_thread("kgrep $J --records=fastq GAATTC reads.fq")
         self.check_as_on_one_thread("kgrep $J --records=fasta --bed --both-strands --mismatches=1 TTGACT plasmids.fa")
+        self.write("long.fa", ">c\n" + ("GATTACA" * 8 + "\n" + "A" * 56 + "\n") * 500)
+        self.check_as_on_one_thread("kgrep $J --records=fasta -nbo --both-strands --replace='$1' '(.)AAA' long.fa")
 
     def test_other_ways_to_select_lines(self):
         for arguments in (r"--multiline -n 'automat.*\n\n\w+' text", "--fuzzy=1 -o automaten text",
