@@ -1,7 +1,6 @@
 #include "scan/overlap_finder.h"
 
 #include <algorithm>
-#include <bit>
 
 namespace kleene::scan {
 
@@ -15,22 +14,19 @@ void OverlapFinder::find(std::string_view text, Span stretch, FunctionRef<std::s
   // In a shorter stretch, scanning again costs less than remembering.
   constexpr std::size_t long_stretch = 512;
   constexpr std::size_t closest_spacing = 32;  // most matches end before their first checkpoint
-  mark_starts(text, stretch);
+  starts_.mark(backward_, text, stretch);
+  bytes_read_ += stretch.size();
   forget();
   spacing_ = closest_spacing;
-  std::size_t wanted_from = 0;
-  for (std::size_t word = 0; word < starts_.size(); ++word) {
-    for (std::uint64_t bits = starts_[word]; bits != 0; bits &= bits - 1) {
-      const std::size_t begin = stretch.begin + 64 * word + static_cast<std::size_t>(std::countr_zero(bits));
-      if (begin < wanted_from) continue;
-      if (passages_.memory() > cache_bytes_ + 4 * stretch.size()) {
-        // With the same spacing, each long scan could fill the memory again, and none would profit from another.
-        forget();
-        spacing_ *= 2;
-      }
-      const std::size_t end = match_end(text, {begin, stretch.end}, stretch.size() > long_stretch);
-      if (end > begin) wanted_from = visit({begin, end});
+  for (std::size_t begin = starts_.next(stretch.begin); begin != StartMarks::none;) {
+    if (passages_.memory() > cache_bytes_ + 4 * stretch.size()) {
+      // With the same spacing, each long scan could fill the memory again, and none would profit from another.
+      forget();
+      spacing_ *= 2;
     }
+    const std::size_t end = match_end(text, {begin, stretch.end}, stretch.size() > long_stretch);
+    const std::size_t wanted_from = end > begin ? visit({begin, end}) : 0;
+    begin = starts_.next(std::max(wanted_from, begin + 1));
   }
 }
 
@@ -38,23 +34,6 @@ void OverlapFinder::forget() {
   if (last_ends_.empty()) return;
   passages_ = {};
   last_ends_.clear();
-}
-
-void OverlapFinder::mark_starts(std::string_view text, Span stretch) {
-  using automata::LazyDfa;
-  const automata::Alphabet& alphabet = backward_.alphabet();
-  starts_.assign(stretch.size() / 64 + 1, 0);
-  bytes_read_ += stretch.size();
-  LazyDfa::State state = backward_.start(alphabet.context(alphabet.read(text, stretch.end).symbol));
-  for (std::size_t at = stretch.end;;) {
-    const auto [symbol, length] = alphabet.read_before(text, at);
-    const LazyDfa::Entry entry = backward_.advance(state, symbol);
-    const std::size_t index = at - stretch.begin;
-    if ((entry & LazyDfa::matched) != 0) starts_[index / 64] |= std::uint64_t{1} << index % 64;
-    if (length == 0 || length > index) return;
-    state = entry & LazyDfa::state_mask;
-    at -= length;
-  }
 }
 
 // The end of the match that begins where `rest` does, or that position if there is none.

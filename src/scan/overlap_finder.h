@@ -14,6 +14,7 @@
 #include "automata/set_interner.h"
 #include "base/function_ref.h"
 #include "kleene/span.h"
+#include "scan/start_marks.h"
 
 namespace kleene::scan {
 
@@ -30,7 +31,6 @@ class OverlapFinder {
   [[nodiscard]] std::size_t bytes_read() const { return bytes_read_; }
 
  private:
-  void mark_starts(std::string_view text, Span stretch);
   std::size_t match_end(std::string_view text, Span rest, bool remembers);
   void forget();
 
@@ -38,8 +38,8 @@ class OverlapFinder {
   automata::LazyDfa backward_;
   std::size_t cache_bytes_;
   std::size_t bytes_read_ = 0;
-  std::size_t spacing_ = 0;            // of the checkpoints; a power of two
-  std::vector<std::uint64_t> starts_;  // a bit for each position of the stretch
+  std::size_t spacing_ = 0;  // of the checkpoints; a power of two
+  StartMarks starts_;
 
   automata::SetInterner passages_;      // each is a checkpoint's position, and the NFA states of a scan that passed it
   std::vector<std::size_t> last_ends_;  // for each passage, where that scan's match ended
