@@ -11,6 +11,7 @@
 
 #include "base/utf8.h"
 #include "io/codec/formats.h"
+#include "io/codec/noise.h"
 #include "platform/shared_library.h"
 
 namespace kleene::io {
@@ -76,16 +77,15 @@ class BrotliDecoder final : public Decoder {
   bool has_ended_ = false;
 };
 
-// Whether over a quarter of the bytes are not UTF-8, and none ends a line. A stream may be too short, or have been cut
-// too soon, to hold a control character.
-bool is_noise(std::string_view bytes) {
-  std::size_t strays = 0;
-  for (std::size_t at = 0; at < bytes.size();) {
-    const utf8::Decoded next = utf8::decode(bytes, at);
-    strays += next.value == utf8::invalid ? 1 : 0;
-    at += next.length;
-  }
-  return 4 * strays > bytes.size() && bytes.find('\n') == std::string_view::npos;
+// Of bytes that a decoder takes for an unfinished stream. Streams open with the size of their window and of their first
+// block, which seldom reads as text; and one that does is not so for long, nor is it likely to be cut at a line's end.
+bool is_rather_text(std::string_view bytes) {
+  constexpr std::size_t header_size = 4;
+  constexpr std::size_t telling_size = 32;
+  const auto is_odd = [](unsigned char byte) { return byte < ' ' && byte != '\t' && byte != '\n' && byte != '\r'; };
+  if (std::ranges::any_of(bytes.substr(0, header_size), is_odd)) return false;
+  if (utf8::decode(bytes, 0).value == utf8::invalid && static_cast<unsigned char>(bytes[0]) < 0xC0) return false;
+  return bytes.size() >= telling_size || (bytes.ends_with('\n') && !is_noise(bytes));
 }
 
 }  // namespace
@@ -94,18 +94,18 @@ std::unique_ptr<Decoder> make_brotli_decoder() { return std::make_unique<BrotliD
 
 // Brazilian and Breton texts are named *.br too. Text often passes for the start of a stream, or for an empty one with
 // bytes after it. So what looks like text must hold a whole stream, and one that is not empty unless it is all there
-// is.
+// is; or else the start of a stream, and be too short to show that it is text.
 bool could_be_brotli(std::string_view head) {
   head = head.substr(0, brotli_piece_size);
-  const auto is_control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < '\x1B'); };
-  if (std::ranges::any_of(head, is_control) || is_noise(head)) return true;
+  if (head.empty()) return false;
+  if (has_control_byte(head) || (is_noise(head) && head.find('\n') == std::string_view::npos)) return true;
   if (!brotli_library().library.is_complete()) return false;
   BrotliDecoder decoder;
   std::vector<char> room(16 * brotli_piece_size);
   Window window{.in = head, .out = room};
   try {
     decoder.step(window);
-    return decoder.may_end();
+    return decoder.may_end() || !is_rather_text(head);
   } catch (const Error&) {
     return decoder.may_end() && window.out.size() < room.size();
   }

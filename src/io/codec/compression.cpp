@@ -6,6 +6,7 @@
 
 #include "base/ascii.h"
 #include "io/codec/formats.h"
+#include "io/codec/noise.h"
 
 namespace kleene::io {
 namespace {
@@ -99,6 +100,15 @@ bool is_damaged_magic(const Magic& magic, std::string_view head) {
   return !head.empty() && count_wrong_bytes(magic, head) <= (head.size() < magic.size ? 0 : 1);
 }
 
+// Whether the file has lost its start: it opens with zeros, or with what looks compressed and is no zip file or UTF-16.
+bool has_lost_its_start(std::string_view head) {
+  constexpr std::size_t sample_size = 256;  // within a tar file's header
+  if (head.size() < compression_magic_size) return false;
+  if (head.substr(0, compression_magic_size).find_first_not_of('\0') == std::string_view::npos) return true;
+  if (ascii::is_among(head.substr(0, 2), {"PK", "\xFF\xFE", "\xFE\xFF"})) return false;
+  return has_control_byte(head.substr(0, sample_size)) && is_noise(head.substr(0, sample_size));
+}
+
 // lzma has no magic number, but its settings, the size of its dictionary and that of its text. These are the tests by
 // which xz tells it. A file that is not named so must also leave the size open, as xz does.
 bool is_lzma_header(std::string_view head, bool is_named_lzma) {
@@ -125,7 +135,7 @@ Compression sniff_compression(std::string_view head, std::string_view name) {
   if (named == Compression::brotli) return could_be_brotli(head) ? named : Compression::none;
   // The decoder then reports the damage. Searched as it stands, the file would just seem to have no match.
   const auto is_damaged = [&](const Magic& magic) { return magic.format == named && is_damaged_magic(magic, head); };
-  return std::ranges::any_of(magics, is_damaged) ? named : Compression::none;
+  return std::ranges::any_of(magics, is_damaged) || has_lost_its_start(head) ? named : Compression::none;
 }
 
 bool may_be_compressed(std::string_view head) {
