@@ -50,8 +50,8 @@ class ArchiveReader {
   };
 
   // Takes `source`, which is already decompressed and whose head has been peeked at, if it is an archive. Otherwise
-  // gives null, and `source` may have been replaced by a stream of the same bytes. Throws Error if libarchive is needed
-  // and not installed. `pool` may be null.
+  // gives null, and `source` may have been replaced by a stream of the same bytes, peeked at as far, which fails at its
+  // end if that proves to be a zip file's. Throws Error if libarchive is needed and not installed. `pool` may be null.
   static std::unique_ptr<ArchiveReader> open(std::unique_ptr<PeekStream>& source, std::string_view name,
                                              const std::optional<StoredFile>& file, DecodingPool* pool);
   ArchiveReader(const ArchiveReader&) = delete;

@@ -24,6 +24,31 @@ class Compressed(harness.TestCase):
     def test_a_text_that_is_named_like_brotli(self):
         for text in (b"3 pin\n", b"; pin\n", b"pin caf\xe9\n"):
             self.check(self.kgrep("-c", "pin", self.write("readme.br", text)), "1\n")
+        self.check(self.kgrep("-c", "", self.write("readme.br", "#\n")), "1\n")
+
+    def test_brotli_that_is_cut_short_anywhere(self):
+        self.require("brotli")
+        self.shell("echo pin >1; yes pin | head -99 >2; seq 3000 >3; yes 'a line of text' | head -c 100000 >4")
+        names = []
+        for flags in ("<", "", "-1 <", "-5 -w 16 <", "-0 -w 10 <", "-9 -w 18 <"):
+            for text in "1234":
+                whole = self.shell(f"brotli -c {flags}{text}").stdout
+                for size in range(1, min(len(whole), 40)):
+                    names.append(self.write(f"{len(names)}.br", whole[:size]).name)
+        result = self.kgrep("absent", *names)
+        self.assertGreater(len(names), 400)
+        passed = [name for name in names if f" {name}: cannot read this Brotli data: it is cut" not in result.err]
+        self.assertEqual(passed, [])
+
+    def test_a_compressed_file_that_has_lost_its_start(self):
+        self.shell("seq 30000 | shuf --random-source=<(yes) >text")
+        for tool, ending in ("gzip", "gz"), ("bzip2", "bz2"), ("xz", "xz"), ("zstd", "zst"):
+            self.require(tool)
+            good = self.shell(f"{tool} -c <text").stdout
+            for damaged in bytes(4096) + good[4096:], good[4096:], b"\xef\xbb\xbf" + good:
+                self.check(self.kgrep("2999", self.write(f"a.{ending}", damaged)), "", 2, "cannot read this")
+        for text in "pin да\n".encode("utf-16"), b"pin " + "слова без пробелов\n".encode("cp1251") * 9:
+            self.check(self.kgrep("-c", "pin", self.write("a.gz", text)), "1\n")
 
     def test_damage_in_the_magic_number(self):
         self.shell("seq 3000 >text")
@@ -79,6 +104,31 @@ class Archives(harness.TestCase):
             self.check(self.kgrep("--archives", "-c", "pin", "a.jar"), f"a.jar:c:{count}\n")
             self.check(self.kgrep("--archives", "-c", "pin", "run"), f"run:c:{count}\n")
             self.check(self.shell("cat run | kgrep --archives -c pin"), f"<stdin>:c:{count}\n")
+
+    def test_a_nested_zip_after_a_long_stub(self):
+        self.require("zip")
+        self.shell("echo pin >c; zip -q c.zip c")
+        zipped = (self.dir / "c.zip").read_bytes()
+        text, noise = b"rem a line\n" * 200_000, random.Random(1).randbytes(2_000_000)
+        for stub in (text[:20_000], text[:900_000], noise[:900_000], b"#!/bin/sh\n" + text, b"MZ" + noise,
+                     b"\x7fELF" + noise):
+            self.write("setup", stub + zipped)
+            self.shell("tar cf a.tar setup; zip -q1 b.zip setup")
+            self.check(self.kgrep("--archives", "pin", "a.tar", "b.zip"), "a.tar:setup:c:pin\nb.zip:setup:c:pin\n")
+        self.check(self.shell("cat setup | kgrep --archives pin"), "<stdin>:c:pin\n")
+        self.write("setup", text + zipped)
+        self.check(self.shell("tar c setup c | kgrep --archives ^pin"), "<stdin>:c:pin\n", 2, "setup: it ends as a zip")
+
+    def test_a_pipe_that_holds_no_archive_is_sniffed_as_ever(self):
+        self.check(self.kgrep("--archives", "^pin", input="pin\n".encode("utf-16")), "pin\n")
+        self.check(self.kgrep("--archives", "pin", input="#!/bin/sh\npin\n"), "pin\n")
+
+    def test_an_archive_that_has_lost_what_it_is_known_by(self):
+        self.require("zip")
+        self.shell("echo pin >c; zip -q c.zip c; { echo '#!/bin/sh'; head -c -30 c.zip; } >a.jar")
+        self.shell("tar c c | sed '1s/^c/x/' >a.tar")
+        self.check(self.kgrep("--archives", "pin", "a.jar"), "a.jar:c:pin\n", 2, "directory is missing")
+        self.check(self.kgrep("--archives", "pin", "a.tar"), "", 2, "cannot read this archive")
 
     def test_a_text_that_is_named_like_an_archive(self):
         self.check(self.shell("echo pin | gzip >a.zip; kgrep --archives -c pin a.zip"), "1\n")

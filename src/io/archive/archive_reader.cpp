@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <cassert>
 #include <functional>
 #include <unordered_map>
@@ -80,20 +81,29 @@ class ArchiveReader::Level {
       return level;
     }
 
-    const bool starts_as_zip = sniff_archive(head);
+    const std::size_t head_size = head.size();
+    const std::optional<std::size_t> start = find_zip_start(head);
     if (!origin.stored && may_end_as_zip(head, name)) {
       const auto spool = std::make_shared<Spool>(std::move(source));
       source = std::make_unique<PeekStream>(stream_from(spool, 0));
       if (spool->is_whole()) origin = {spool, spool->size()};
     }
     const std::optional<ZipEnd> end = origin.stored ? find_zip_end(*origin.stored, origin.stored_size) : std::nullopt;
-    if (!end && !starts_as_zip) return nullptr;
+    if (!end && !start) {
+      if (!origin.stored) source = std::make_unique<PeekStream>(watch_for_zip_end(std::move(source)));
+      source->peek(head_size);
+      return nullptr;
+    }
+    if (start && *start > 0) {
+      std::string script(source->peek(*start).substr(0, *start));
+      source->read(script);
+    }
     if (!end) {
       level->entries_ = std::make_unique<EntryReader>(std::move(source));
       level->lacks_directory_ = origin.stored != nullptr;
     } else if (!end->is_empty) {
       level->entries_ = std::make_unique<EntryReader>(origin.stored, end->begin, end->offset);
-      if (starts_as_zip) level->front_to_back_ = std::move(source);
+      if (start) level->front_to_back_ = std::move(source);
     }
     return level;
   }
@@ -220,8 +230,11 @@ ArchiveReader::Member ArchiveReader::next() {
 
 // Nothing if the member is an archive, which is then the innermost.
 std::optional<ArchiveReader::Member> ArchiveReader::enter_member(std::string name) {
-  constexpr std::size_t head_size = 16 << 10;  // which holds the script before a jar
+  // A member of up to the second size is looked at whole, so that a zip file is found in it whatever comes before.
+  constexpr std::uint64_t least_head_size = 16 << 10;
+  constexpr std::uint64_t greatest_head_size = 1 << 20;
   const Level& level = *levels_.back();
+  const auto head_size = static_cast<std::size_t>(std::clamp(level.size(), least_head_size, greatest_head_size));
   auto bytes = std::make_unique<PeekStream>(level.bytes());
   const Compression format = sniff_compression(bytes->peek(head_size), name);
   if (format != Compression::none) bytes = std::make_unique<PeekStream>(decompress(format, std::move(bytes), pool_));

@@ -1,13 +1,16 @@
 #include "io/archive/recognition.h"
 
 #include <algorithm>
+#include <array>
 #include <cstddef>
 #include <string>
+#include <utility>
 
 #include "base/ascii.h"
 #include "io/archive.h"
 #include "io/codec/compression.h"
 #include "io/codec/decoder.h"
+#include "kleene/error.h"
 
 namespace kleene::io {
 namespace {
@@ -20,6 +23,48 @@ constexpr std::string_view zip64_locator_mark = "PK\6\7";
 constexpr std::size_t zip_end_size = 22;
 constexpr std::size_t zip64_end_size = 56;
 constexpr std::size_t zip64_locator_size = 20;  // it comes just before the end record
+constexpr std::size_t longest_comment = 65535;
+
+// The last place of one of the marks above. It looks for the third byte, which text lacks.
+std::size_t find_last_mark(std::string_view bytes, std::string_view mark) {
+  std::size_t last = std::string_view::npos;
+  for (std::size_t at = 2; (at = bytes.find(mark.substr(2), at)) != std::string_view::npos; ++at) {
+    if (bytes.substr(at - 2).starts_with(mark)) last = at - 2;
+  }
+  return last;
+}
+
+class ZipEndWatcher final : public ByteStream {
+ public:
+  explicit ZipEndWatcher(std::unique_ptr<ByteStream> source) : source_(std::move(source)) {}
+
+  std::size_t read(std::span<char> buffer) override {
+    constexpr std::size_t tail_size = zip_end_size + longest_comment;
+    const std::size_t count = source_->read(buffer);
+    if (count == 0 && has_ended_as_zip()) {
+      throw Error(Error::Kind::limit,
+                  "it ends as a zip file, whose members start too far in; search it as a file of its own");
+    }
+    if (tail_.size() > 2 * tail_size) tail_.erase(0, tail_.size() - tail_size);
+    const std::size_t kept = std::min(count, tail_size);
+    if (kept < count) tail_.clear();
+    tail_.append(buffer.data() + count - kept, kept);
+    return count;
+  }
+
+  [[nodiscard]] bool is_idle() const override { return source_->is_idle(); }
+
+ private:
+  [[nodiscard]] bool has_ended_as_zip() const {
+    const std::size_t at = find_last_mark(tail_, zip_end_mark);
+    const std::string_view record = std::string_view(tail_).substr(std::min(at, tail_.size()));
+    return record.size() >= zip_end_size && little_endian(record.substr(12)) > 0 &&
+           record.size() == zip_end_size + little_endian(record.substr(20), 2);
+  }
+
+  std::unique_ptr<ByteStream> source_;
+  std::string tail_;  // the latest bytes
+};
 
 // Fewer bytes only at the end.
 std::string stored_range(StoredBytes& bytes, std::uint64_t offset, std::size_t size) {
@@ -63,11 +108,18 @@ std::uint64_t zip64_origin(StoredBytes& bytes, std::uint64_t offset) {
 
 }  // namespace
 
-// The oldest tar format has no magic number, but every header holds the sum of its bytes, in octal.
+// The oldest tar format has no magic number, but every header holds the sum of its bytes, in octal. A header with a
+// magic number and a wrong sum is a damaged one.
 bool is_tar_header(std::string_view head) {
+  using namespace std::string_view_literals;
+  constexpr std::size_t magic_start = 257;
   constexpr std::size_t field_start = 148;
   constexpr std::size_t field_size = 8;
   if (head.size() < archive_magic_size) return false;
+  if (ascii::is_among(head.substr(magic_start, 8), {"ustar  \0"sv,
+                                                    "ustar\0"
+                                                    "00"sv}))
+    return true;
   const std::string_view field = head.substr(field_start, field_size);
   std::size_t stated = 0;
   std::size_t at = std::min(field.find_first_not_of(' '), field_size);
@@ -80,7 +132,15 @@ bool is_tar_header(std::string_view head) {
   return sum == stated;
 }
 
-bool sniff_archive(std::string_view head) { return head.starts_with(zip_member_mark) || is_tar_header(head); }
+std::optional<std::size_t> find_zip_start(std::string_view head) {
+  if (head.starts_with(zip_member_mark)) return 0;
+  const std::size_t line_end = head.starts_with("#!") ? head.find("\nPK\3\4") : std::string_view::npos;
+  // After a NUL, it would be a part of some other payload.
+  if (line_end == std::string_view::npos || head.find('\0') < line_end) return std::nullopt;
+  return line_end + 1;
+}
+
+bool sniff_archive(std::string_view head) { return find_zip_start(head) || is_tar_header(head); }
 
 bool is_archive_name(std::string_view path) {
   constexpr std::string_view endings =
@@ -93,13 +153,18 @@ bool is_archive_name(std::string_view path) {
 bool has_zip_end_mark(std::string_view bytes) { return bytes.find(zip_end_mark) != std::string_view::npos; }
 
 bool may_end_as_zip(std::string_view head, std::string_view name) {
-  const bool is_program = head.starts_with("#!") || head.starts_with("MZ") || head.starts_with("\177ELF");
-  return head.starts_with(zip_member_mark) || head.starts_with(zip_end_mark) || is_archive_name(name) ||
-         (is_program && head.find(zip_member_mark) != std::string_view::npos);
+  // A script, or a program of Windows, Linux or macOS. Any may extract itself.
+  constexpr std::array<std::string_view, 5> programs{"#!", "MZ", "\177ELF", "\xCF\xFA\xED\xFE", "\xCE\xFA\xED\xFE"};
+  return std::ranges::any_of(programs, [&](std::string_view start) { return head.starts_with(start); }) ||
+         head.starts_with(zip_end_mark) || is_archive_name(name) ||
+         find_last_mark(head, zip_member_mark) != std::string_view::npos;
+}
+
+std::unique_ptr<ByteStream> watch_for_zip_end(std::unique_ptr<ByteStream> source) {
+  return std::make_unique<ZipEndWatcher>(std::move(source));
 }
 
 std::optional<ZipEnd> find_zip_end(StoredBytes& bytes, std::uint64_t size) {
-  constexpr std::size_t longest_comment = 65535;
   const std::uint64_t start = size - std::min<std::uint64_t>(size, zip_end_size + longest_comment);
   const std::string tail = stored_range(bytes, start, size - start);
   std::optional<ZipEnd> last;
