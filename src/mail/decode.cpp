@@ -3,6 +3,7 @@
 #include <gmime/gmime.h>
 
 #include <algorithm>
+#include <array>
 #include <charconv>
 #include <map>
 #include <memory>
@@ -38,9 +39,7 @@ std::optional<io::Encoding> mail_encoding(const std::string& label) {
   constexpr std::size_t max_label = 40;
   const auto is_name_char = [](char c) { return ascii::is_word(c) || ascii::is_one_of(c, "-.: "); };
   if (label.empty() || label.size() > max_label || !std::ranges::all_of(label, is_name_char)) return std::nullopt;
-  if (std::optional<io::Encoding> encoding = io::known_encoding(label.ends_with("-utf-7") ? "utf-7" : label)) {
-    return encoding;
-  }
+  if (std::optional<io::Encoding> encoding = io::known_encoding(label)) return encoding;
   start_gmime();
   return io::known_encoding(g_mime_charset_iconv_name(label.c_str()));
 }
@@ -57,27 +56,65 @@ bool is_wide(const io::Encoding& encoding) {
   return encoding.name.starts_with("UTF-16") || encoding.name.starts_with("UTF-32") || encoding.name.starts_with("ucs");
 }
 
+// Whether bytes below 0x80 may stand for other characters than in ASCII.
+bool is_seven_bit(const io::Encoding& encoding) {
+  constexpr std::array<std::string_view, 9> marks{"2022", "utf-7", "utf7", "hz-", "iso646-",
+                                                  "din_", "sen_",  "ns_",  "nf_z"};
+  const std::string name = ascii::lowered(encoding.name);
+  return std::ranges::any_of(marks, [&](std::string_view mark) { return ascii::contains(name, mark); });
+}
+
+// The variant of ISO 2022 that has the character sets which the text's escape sequences name.
+std::optional<io::Encoding> encoding_by_escapes(std::string_view bytes) {
+  constexpr std::array<std::pair<std::string_view, std::string_view>, 10> variants{{{"\x1b$)C", "ISO-2022-KR"},
+                                                                                    {"\x1b$)A", "ISO-2022-CN"},
+                                                                                    {"\x1b$)G", "ISO-2022-CN"},
+                                                                                    {"\x1b$(D", "ISO-2022-JP-2"},
+                                                                                    {"\x1b$(O", "ISO-2022-JP-3"},
+                                                                                    {"\x1b$(P", "ISO-2022-JP-3"},
+                                                                                    {"\x1b$(Q", "ISO-2022-JP-3"},
+                                                                                    {"\x1b$B", "ISO-2022-JP"},
+                                                                                    {"\x1b$@", "ISO-2022-JP"},
+                                                                                    {"\x1b(I", "ISO-2022-JP"}}};
+  if (!ascii::contains(bytes, "\x1b")) return std::nullopt;
+  for (const auto& [escape, name] : variants) {
+    if (ascii::contains(bytes, escape)) return io::known_encoding(name);
+  }
+  return std::nullopt;
+}
+
+// Those of most mail, which need no lookup.
+bool is_plain_label(std::string_view label) {
+  return ascii::is_among(label, {"", "utf-8", "us-ascii", "iso-8859-1", "windows-1252"});
+}
+
 // The encoding to read the bytes in; nothing for UTF-8, with Windows-1252 where that fails.
 std::optional<io::Encoding> choose_encoding(std::string_view bytes, const std::string& label) {
-  const bool is_ascii = ascii::is_ascii_text(bytes);
-  const bool has_nul = bytes.find('\0') != std::string_view::npos;
-  const bool shifts = is_ascii && (ascii::contains(label, "2022") || label.ends_with("utf-7") || label == "utf7");
-  const bool shifts_to_japanese = is_ascii && ascii::contains(bytes, "\x1b$B");
-  // Most text needs no lookup.
-  const bool is_plain_label = ascii::is_among(label, {"", "utf-8", "us-ascii", "iso-8859-1", "windows-1252"});
-  if (is_ascii && is_plain_label && !shifts_to_japanese) return std::nullopt;
-
   if (const std::optional<io::ByteOrderMark> mark = io::sniff_bom(bytes)) return mark->encoding;
-  std::optional<io::Encoding> encoding = is_plain_label ? std::nullopt : mail_encoding(label);
+  std::optional<io::Encoding> encoding = is_plain_label(label) ? std::nullopt : mail_encoding(label);
   if (encoding && is_wide(*encoding)) {
     // Some write "unicode" for UTF-8. And "utf-16" is big-endian by RFC 2781, but little-endian to Windows.
-    if (label == "unicode" && !has_nul && utf8::is_valid(bytes)) return std::nullopt;
+    if (label == "unicode" && bytes.find('\0') == std::string_view::npos && utf8::is_valid(bytes)) return std::nullopt;
     return label == "utf-16" ? io::sniff_unmarked_utf16(bytes).value_or(*encoding) : encoding;
   }
-  if (shifts) return encoding;
-  if (shifts_to_japanese) return io::Encoding{"ISO-2022-JP"};
-  if (!encoding || is_ascii || (utf8::is_valid(bytes) && !is_utf8_by_chance(bytes, *encoding))) return std::nullopt;
+  if (ascii::is_ascii_text(bytes)) {
+    if (encoding && !is_seven_bit(*encoding)) encoding.reset();
+    if (encoding && encoding->name != "ISO-2022-JP") return encoding;
+    // Senders give that label to all of its extensions.
+    const std::optional<io::Encoding> shown = encoding_by_escapes(bytes);
+    return shown ? shown : encoding;
+  }
+  if (!encoding || (utf8::is_valid(bytes) && !is_utf8_by_chance(bytes, *encoding))) return std::nullopt;
   return encoding;
+}
+
+// Whether over a quarter of the characters beyond ASCII stand for bad bytes, which a few damaged ones do not explain.
+bool is_garbled(std::string_view text) {
+  constexpr std::size_t few = 3;
+  std::size_t replaced = 0;
+  for (std::size_t at = 0; (at = text.find("\uFFFD", at)) != std::string_view::npos; ++at) ++replaced;
+  const auto starts_character = [](unsigned char byte) { return byte >= 0xC0; };
+  return replaced > few && 4 * replaced > static_cast<std::size_t>(std::ranges::count_if(text, starts_character));
 }
 
 // Each encoded word of ISO-2022-JP ends by switching to ASCII, and the next begins by switching back. A browser's
@@ -193,7 +230,7 @@ std::optional<EncodedWord> read_encoded_word(std::string_view text) {
 
 // Neighbours of one charset are converted together, since a character may straddle them. GMime 3.2 joins them before
 // it undoes base64, and so loses all after the first padding.
-std::string decode_encoded_words(std::string_view rest) {
+std::string decode_encoded_words(std::string_view rest, std::string* failed_charset) {
   std::string text;
   std::optional<EncodedWord> held;
   for (std::size_t at = 0; (at = rest.find("=?", at)) != std::string_view::npos;) {
@@ -210,20 +247,21 @@ std::string decode_encoded_words(std::string_view rest) {
       held->bytes += word->bytes;
       continue;
     }
-    if (held) text += to_utf8(held->bytes, held->charset);
+    if (held) text += to_utf8(held->bytes, held->charset, failed_charset);
     if (!is_neighbour) text += gap;
     held = std::move(word);
   }
-  if (held) text += to_utf8(held->bytes, held->charset);
+  if (held) text += to_utf8(held->bytes, held->charset, failed_charset);
   text += rest;
   return text;
 }
 
 // GMime's functions take C strings.
-std::string unfolded_utf8(std::string_view value, std::string_view charset) {
+std::string unfolded_utf8(std::string_view value, std::string_view charset, std::string* failed_charset) {
   std::string text = unfold(value);
   std::ranges::replace(text, '\0', ' ');
-  return ascii::is_ascii_text(text) ? text : to_utf8(text, ascii::starts_with_caseless(charset, "utf") ? "" : charset);
+  if (is_plain_ascii(text)) return text;
+  return to_utf8(text, ascii::starts_with_caseless(charset, "utf") ? "" : charset, failed_charset);
 }
 
 // Takes a parameter's value, and the semicolon after it.
@@ -254,7 +292,8 @@ std::string without_percent_escapes(std::string_view text) {
 
 // A parameter as RFC 2231 extends it: NAME*=CHARSET'LANGUAGE'%XX, or in pieces NAME*0, NAME*1* and so on. GMime would
 // read the charset by a table of its own.
-std::optional<std::string> extended_parameter(std::string_view parameters, std::string_view name) {
+std::optional<std::string> extended_parameter(std::string_view parameters, std::string_view name,
+                                              std::string* failed_charset) {
   std::map<unsigned, std::string> pieces;
   std::string charset;
   while (!parameters.empty()) {
@@ -277,7 +316,7 @@ std::optional<std::string> extended_parameter(std::string_view parameters, std::
   if (pieces.empty()) return std::nullopt;
   std::string bytes;
   for (const auto& [number, piece] : pieces) bytes += piece;
-  return charset.empty() ? decode_header(bytes) : to_utf8(bytes, charset);
+  return charset.empty() ? decode_header(bytes, {}, failed_charset) : to_utf8(bytes, charset, failed_charset);
 }
 
 }  // namespace
@@ -288,14 +327,25 @@ char32_t from_windows_1252(unsigned char byte) {
   return byte >= 0x80 && byte < 0xA0 ? from_0x80[byte - 0x80] : byte;
 }
 
-std::string to_utf8(std::string_view bytes, std::string_view charset) {
-  const std::optional<io::Encoding> encoding = choose_encoding(bytes, ascii::lowered(ascii::trim(charset)));
+std::string to_utf8(std::string_view bytes, std::string_view charset, std::string* failed_charset) {
+  const std::string label = ascii::lowered(ascii::trim(charset));
+  const std::optional<io::Encoding> encoding = choose_encoding(bytes, label);
   if (!encoding || encoding->is_utf8() || encoding->name == "windows-1252") {
-    return utf8::is_valid(bytes) ? std::string(bytes) : from_utf8_or_windows_1252(bytes);
+    const bool is_valid = utf8::is_valid(bytes);
+    if (failed_charset != nullptr && !encoding && !is_plain_label(label)) {
+      const bool needs_charset = !is_valid || (ascii::is_ascii_text(bytes) && !is_plain_ascii(bytes));
+      if (needs_charset && !mail_encoding(label)) *failed_charset = label;
+    }
+    return is_valid ? std::string(bytes) : from_utf8_or_windows_1252(bytes);
   }
-  if (encoding->name == "ISO-2022-JP") return io::to_utf8(*encoding, without_idle_switches(bytes));
-  const std::string text = io::to_utf8(*encoding, bytes);
+  const std::string text = encoding->name == "ISO-2022-JP" ? io::to_utf8(*encoding, without_idle_switches(bytes))
+                                                           : io::to_utf8(*encoding, bytes);
+  if (failed_charset != nullptr && is_garbled(text)) *failed_charset = ascii::lowered(encoding->name);
   return utf8::is_valid(text) ? text : from_utf8_or_windows_1252(text);  // iconv lets surrogates through
+}
+
+bool is_plain_ascii(std::string_view bytes) {
+  return ascii::is_ascii_text(bytes) && !ascii::contains(bytes, "\x1b") && !ascii::contains(bytes, "~{");
 }
 
 bool is_wide_charset(std::string_view charset) {
@@ -326,21 +376,22 @@ std::string unfold(std::string_view value) {
   return text;
 }
 
-std::string decode_header(std::string_view value, std::string_view charset) {
-  std::string text = unfolded_utf8(value, charset);
+std::string decode_header(std::string_view value, std::string_view charset, std::string* failed_charset) {
+  std::string text = unfolded_utf8(value, charset, failed_charset);
   if (!ascii::contains(text, "=?")) return text;
-  text = decode_encoded_words(text);
+  text = decode_encoded_words(text, failed_charset);
   std::ranges::replace_if(
       text, [](char c) { return c == '\n' || c == '\r'; }, ' ');
   return text;
 }
 
-std::string decode_parameter(std::string_view value, const char* name, std::string_view charset) {
+std::string decode_parameter(std::string_view value, const char* name, std::string_view charset,
+                             std::string* failed_charset) {
   const std::size_t first = value.find(';');
   if (first == std::string_view::npos || ascii::find_caseless(value, name, first) == std::string_view::npos) return {};
   constexpr std::size_t max_size = 65536;
-  const std::string text = unfolded_utf8(value.substr(first + 1, max_size), charset);
-  if (std::optional<std::string> extended = extended_parameter(text, name)) return std::move(*extended);
+  const std::string text = unfolded_utf8(value.substr(first + 1, max_size), charset, failed_charset);
+  if (std::optional<std::string> extended = extended_parameter(text, name, failed_charset)) return std::move(*extended);
   start_gmime();
   const std::unique_ptr<GMimeParamList, decltype(&g_object_unref)> list(g_mime_param_list_parse(nullptr, text.c_str()),
                                                                         g_object_unref);

@@ -43,6 +43,16 @@ std::unique_ptr<io::PeekStream> as_plain_stream(std::unique_ptr<io::ByteStream> 
   return std::make_unique<io::PeekStream>(io::transcode(*encoding, std::move(stream)));
 }
 
+// Enough of the stream's start to show what it holds, after any hole that a crash has left there.
+std::string_view peek_past_debris(io::PeekStream& stream) {
+  constexpr std::size_t max_size = 16 << 20;
+  for (std::size_t size = mail_head_size;; size *= 2) {
+    const std::string_view head = stream.peek(size);
+    const bool is_enough = records::after_blanks_and_debris(head).size() >= mail_head_size / 2;
+    if (is_enough || head.size() < size || size >= max_size) return head;
+  }
+}
+
 std::string read_to_end(io::ByteStream& stream) {
   std::string bytes;
   std::array<char, 65536> block;
@@ -115,20 +125,37 @@ void take_file(StoredMessage& stored, std::string bytes) {
   }
 }
 
+// A crash leaves NULs in place of the last bytes written, or of whole sectors.
+void look_for_damage(StoredMessage& stored) {
+  static constexpr std::array<char, 512> empty_sector{};
+  const bool is_entry = stored.kind == StoredMessage::Kind::mbox_entry;
+  const std::size_t size = is_entry ? records::without_trailing_debris(stored.bytes).size() : stored.bytes.size();
+  const bool has_hole = stored.bytes.find('\0', size) != std::string::npos ||
+                        ascii::contains(stored.bytes, {empty_sector.data(), empty_sector.size()});
+  stored.bytes.resize(size);
+  if (is_entry && may_hide_entries(stored.bytes)) {
+    stored.warning = "seems to run on into another message, and is read with it as one";
+  } else if (has_hole) {
+    stored.warning = "has a run of NUL bytes, as a crash leaves; mail may have been lost there";
+  }
+}
+
 }  // namespace
 
 std::string StoredMessage::place() const { return number == 0 ? path : path + ':' + std::to_string(number); }
 
 void StoredMessage::load() {
-  if (kind != Kind::unread) return;
-  try {
-    assert(maildir != nullptr);
-    const io::OwnedDescriptor file = open_wherever_it_is(*this);
-    take_file(*this, read_to_end(*as_plain_stream(std::make_unique<io::FileStream>(file.get(), 0), path)));
-  } catch (const Error& error) {
-    bytes = error.what();
-    kind = Kind::failure;
+  if (kind == Kind::unread) {
+    try {
+      assert(maildir != nullptr);
+      const io::OwnedDescriptor file = open_wherever_it_is(*this);
+      take_file(*this, read_to_end(*as_plain_stream(std::make_unique<io::FileStream>(file.get(), 0), path)));
+    } catch (const Error& error) {
+      bytes = error.what();
+      kind = Kind::failure;
+    }
   }
+  if (is_message()) look_for_damage(*this);
 }
 
 MailReader::MailReader(std::vector<std::string> paths, std::optional<io::FileStatus> output)
@@ -155,6 +182,10 @@ std::optional<StoredMessage> MailReader::next() {
 }
 
 std::optional<StoredMessage> MailReader::next_in_mbox() {
+  if (std::exchange(starts_with_hole_, false)) {
+    return StoredMessage{StoredMessage::Kind::skipped, path_,
+                         "starts with NUL bytes, as a crash leaves; mail may have been lost there"};
+  }
   if (std::optional<std::string> entry = mbox_ ? mbox_->next() : std::nullopt) {
     return StoredMessage{StoredMessage::Kind::mbox_entry, path_, std::move(*entry), ++number_,
                          mbox_ && mbox_->was_cut_short()};
@@ -278,8 +309,9 @@ std::optional<StoredMessage> MailReader::open_file(Expect expect) {
   if (is_regular && output_ && output_->is_same_file(*status)) return skipped("skipped, as it is also the output");
 
   std::unique_ptr<io::PeekStream> stream = open_stream(is_regular);
-  const std::string_view head = stream->peek(mail_head_size);
+  const std::string_view head = peek_past_debris(*stream);
   if (const std::optional<std::size_t> start = mbox_start(head); start && expect != Expect::one_message) {
+    starts_with_hole_ = head.find('\0') < *start;
     mbox_.emplace(std::move(stream), *start);
     number_ = 0;
     return std::nullopt;

@@ -45,7 +45,8 @@ struct StoredMessage {
   [[nodiscard]] bool is_message() const { return kind == Kind::file || kind == Kind::mbox_entry; }
   // The path, then in an mbox a colon and the number.
   [[nodiscard]] std::string place() const;
-  // Reads an `unread` one. That is left to the caller so that many threads can do it.
+  // Reads an `unread` one, and looks for damage in any message. That is left to the caller so that many threads can do
+  // it.
   void load();
 };
 
@@ -102,6 +103,7 @@ class MailReader {
   std::unique_ptr<io::LiveInput> pipe_;
   std::optional<MboxSplitter> mbox_;
   std::uint64_t number_ = 0;
+  bool starts_with_hole_ = false;
 };
 
 }  // namespace kleene::mail

@@ -14,9 +14,11 @@
 namespace kleene::mail {
 namespace {
 
-bool needs_quoting(std::string_view line) {
-  const std::size_t quotes = ascii::run_length(line, [](char c) { return c == '>'; });
-  return line.substr(quotes).starts_with(records::postmark_start);
+// Whether the "From " at this place could open a message, were it not for any ">" before it.
+bool is_quotable(std::string_view text, std::size_t at) {
+  text = text.substr(0, at);
+  text = text.substr(0, text.find_last_not_of('>') + 1);
+  return text.empty() || text.ends_with('\n') || records::ends_with_debris(text);
 }
 
 std::string_view without_last_empty_line(std::string_view text) {
@@ -42,13 +44,20 @@ std::string unquoted(std::string_view quoted) {
   message.reserve(quoted.size());
   std::size_t copied = 0;
   for (std::size_t at = 0; (at = quoted.find(quoted_from, at)) != std::string_view::npos; ++at) {
-    const std::size_t before_quotes = quoted.find_last_not_of('>', at);
-    if (before_quotes != std::string_view::npos && quoted[before_quotes] != '\n') continue;
+    if (!is_quotable(quoted, at)) continue;
     message += quoted.substr(copied, at - copied);
     copied = at + 1;
   }
   message += quoted.substr(copied);
   return message;
+}
+
+// Whether the text starts with a postmark and a field's name. A CR alone counts as a line end.
+bool starts_as_entry(std::string_view text) {
+  const std::size_t line_end = std::min(text.find_first_of("\r\n"), text.size());
+  if (!records::is_dated_postmark(text.substr(0, line_end))) return false;
+  const std::string_view name = records::field_name(ascii::trim_start(text.substr(line_end)));
+  return !name.empty() && ascii::is_letter(name.front());
 }
 
 // MMDF quotes nothing, and some of its writers put a postmark after the delimiter.
@@ -68,9 +77,8 @@ std::string_view message_of_mmdf_entry(std::string_view entry) {
 }  // namespace
 
 std::optional<std::size_t> mbox_start(std::string_view head) {
-  const std::size_t mark = byte_order_mark_size(head);
-  const std::size_t start = std::min(head.find_first_not_of(" \t\r\n", mark), head.size());
-  const bool is_indented = start > mark && head[start - 1] != '\n';
+  const std::size_t start = head.size() - records::after_blanks_and_debris(head).size();
+  const bool is_indented = start > 0 && head[start - 1] != '\n' && ascii::is_space(head[start - 1]);
   head.remove_prefix(start);
   if (is_indented || !(records::starts_with_postmark(head) || records::starts_with_mmdf_delimiter(head))) {
     return std::nullopt;
@@ -123,11 +131,12 @@ std::optional<std::string> MboxSplitter::next() {
     if (fault_) std::rethrow_exception(std::exchange(fault_, nullptr));
     return std::nullopt;
   }
-  const auto size = static_cast<std::size_t>(*end - bytes_given_);
+  auto size = static_cast<std::size_t>(*end - bytes_given_);
   assert(size > 0 && entry_start_ + size <= unexamined_);
+  size += boundaries_.seam_in(std::string_view(buffer_).substr(entry_start_ + size));
   std::string entry = buffer_.substr(entry_start_, size);
   entry_start_ += size;
-  bytes_given_ = *end;
+  bytes_given_ += size;
   return entry;
 }
 
@@ -140,6 +149,28 @@ std::string message_of_entry(std::string_view entry) {
   if (has_declared_length(message)) return std::string(message);
   if (has_declared_length(entry)) return std::string(entry);
   return unquoted(message);
+}
+
+bool may_hide_entries(std::string_view entry) {
+  using namespace std::string_view_literals;
+  constexpr std::size_t max_postmark_and_name = 512;
+  std::string_view text = entry;
+  const std::string_view first_line = ascii::take_line(text);
+  if (ascii::contains(ascii::trim_end(first_line), "\r")) return true;  // a file whose lines end in CR was appended
+  if (records::starts_with_mmdf_delimiter(first_line)) {
+    if (ascii::contains(text, records::mmdf_delimiter)) return false;
+    ascii::take_line(text);  // an entry that is never closed may be an mbox that was appended
+  } else if (has_declared_length(text) || has_declared_length(without_last_empty_line(text))) {
+    return false;
+  }
+  for (std::size_t at = 0; (at = text.find(records::postmark_start, at)) != std::string_view::npos; ++at) {
+    const bool is_quoted = at > 0 && text[at - 1] == '>' && is_quotable(text, at);
+    if (!is_quoted && starts_as_entry(text.substr(at, max_postmark_and_name))) return true;
+  }
+  const bool has_utf16_postmark = ascii::contains(text,
+                                                  "\xFF\xFE"
+                                                  "F\0r\0o\0m\0 \0"sv);
+  return has_utf16_postmark || ascii::contains(text, "\1\1\1\1\n");
 }
 
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date) {
@@ -155,11 +186,13 @@ void append_mbox_entry(std::string& out, std::string_view message, std::int64_t 
         std::strftime(postmark.data(), postmark.size(), "From MAILER-DAEMON %a %b %e %T %Y\n", &time);
     out.append(postmark.data(), size);
   }
-  while (!message.empty()) {
-    const std::string_view line = ascii::take_line(message);
-    if (needs_quoting(line)) out += '>';
-    out += line;
+  std::size_t copied = 0;
+  for (std::size_t at = 0; (at = message.find(records::postmark_start, at)) != std::string_view::npos; ++at) {
+    if (!is_quotable(message, at)) continue;
+    out.append(message.substr(copied, at - copied)).push_back('>');
+    copied = at;
   }
+  out += message.substr(copied);
   out += out.ends_with('\n') ? "\n" : "\n\n";
 }
 

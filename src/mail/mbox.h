@@ -1,5 +1,5 @@
 // Reads mbox and MMDF files, and writes mboxes. An entry is one message as such a file holds it, with its framing.
-// Quoting is mboxrd's: a line of a message that matches ^>*From gains one more ">".
+// Quoting is mboxrd's: a line of a message that matches ^>*From gains one more ">". So does such text after debris.
 #pragma once
 
 #include <cstddef>
@@ -18,7 +18,8 @@ namespace kleene::mail {
 // Where the first entry is, if these are the first bytes of an mbox or an MMDF file.
 std::optional<std::size_t> mbox_start(std::string_view head);
 
-// Cuts a stream into entries, at the boundaries that records::MessageBoundaries finds.
+// Cuts a stream into entries, at the boundaries that records::MessageBoundaries finds. Debris before a postmark, and
+// whatever precedes it in its line, ends the entry before.
 class MboxSplitter {
  public:
   // `start` is what mbox_start said of the stream.
@@ -44,6 +45,10 @@ class MboxSplitter {
 
 // The message, without the entry's framing and quoting.
 std::string message_of_entry(std::string_view entry);
+
+// Whether another message seems to start within the entry, where no rule may cut it: in the middle of a line, as after
+// a delivery that broke off, or in another format.
+bool may_hide_entries(std::string_view entry);
 
 // The message keeps its own postmark; without one, it gets one for the date, in seconds since 1970.
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date);

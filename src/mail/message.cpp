@@ -40,9 +40,11 @@ std::string_view charset_in(std::string_view text) {
   return label.substr(0, label.find_first_of("'>/(,"));
 }
 
-std::string file_name_in(std::string_view value, const char* parameter, std::string_view charset) {
+std::string file_name_in(std::string_view value, const char* parameter, std::string_view charset,
+                         std::string& failed_charset) {
   const std::string_view plain = plain_parameter(value, parameter);
-  return ascii::contains(plain, "=?") ? decode_header(plain, charset) : decode_parameter(value, parameter, charset);
+  if (ascii::contains(plain, "=?")) return decode_header(plain, charset, &failed_charset);
+  return decode_parameter(value, parameter, charset, &failed_charset);
 }
 
 std::string media_type(std::string_view value, std::string_view default_type) {
@@ -123,7 +125,7 @@ std::string Part::unicode() {
     label = charset_in(html.substr(0, std::max<std::size_t>(body_start, 1024)));
     if (is_wide_charset(label)) label = {};  // it has just been read as ASCII
   }
-  std::string text = with_line_feeds(to_utf8(bytes(), label));
+  std::string text = with_line_feeds(to_utf8(bytes(), label, &failed_charset));
   text.erase(0, byte_order_mark_size(text));
   return text;
 }
@@ -145,8 +147,8 @@ Message::Message(std::string_view bytes) : source_(bytes.substr(preamble_size(by
 }
 
 std::string Message::decode(std::string_view value) const {
-  const bool needs_charset = !std::ranges::all_of(value, ascii::is_ascii);
-  return decode_header(value, needs_charset ? charset_in(header_.value_of("Content-Type")) : "");
+  return decode_header(value, is_plain_ascii(value) ? "" : charset_in(header_.value_of("Content-Type")),
+                       &failed_charset_);
 }
 
 std::optional<std::int64_t> Message::date() const {
@@ -163,6 +165,17 @@ std::optional<std::int64_t> Message::date() const {
 
 void Message::warn(const std::string& warning) {
   if (std::ranges::find(warnings_, warning) == warnings_.end()) warnings_.push_back(warning);
+}
+
+std::vector<std::string> Message::warnings() const {
+  constexpr std::size_t max_label = 40;
+  std::vector<std::string> all = warnings_;
+  const auto failed = std::ranges::find_if(parts_, [](const Part& part) { return !part.failed_charset.empty(); });
+  std::string label = (failed != parts_.end() ? failed->failed_charset : failed_charset_).substr(0, max_label);
+  std::ranges::replace_if(
+      label, [](char c) { return c < ' ' || c > '~'; }, '?');
+  if (!label.empty()) all.push_back("cannot be decoded as '" + label + "', so a match beyond ASCII may be missed");
+  return all;
 }
 
 std::vector<Part>& Message::parts() {
@@ -192,8 +205,9 @@ void Message::add_entity(HeaderBlock header, std::string_view default_type, std:
   part.type = type;
   // An attachment seldom names a charset, but its raw name is in that of the text before it.
   if (const std::string_view charset = charset_in(content_type); !charset.empty()) latest_charset_ = charset;
-  part.filename = file_name_in(header.value_of("Content-Disposition"), "filename", latest_charset_);
-  if (part.filename.empty()) part.filename = file_name_in(content_type, "name", latest_charset_);
+  part.filename =
+      file_name_in(header.value_of("Content-Disposition"), "filename", latest_charset_, part.failed_charset);
+  if (part.filename.empty()) part.filename = file_name_in(content_type, "name", latest_charset_, part.failed_charset);
   part.header = std::move(header);
 
   const bool is_multipart = type.starts_with("multipart/");

@@ -35,7 +35,8 @@ class Part {
   HeaderBlock header;
   std::string type;  // as "text/plain"
   std::string filename;
-  bool is_encoded = true;  // false where the header's encoding does not apply
+  bool is_encoded = true;      // false where the header's encoding does not apply
+  std::string failed_charset;  // see to_utf8; of its name, or of its text once that has been decoded
 
   [[nodiscard]] bool is_html() const;
   [[nodiscard]] bool is_text() const;
@@ -75,7 +76,8 @@ class Message {
   std::vector<Part>& parts();
 
   void warn(const std::string& warning);
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return warnings_; }
+  // About what has been asked of it so far.
+  [[nodiscard]] std::vector<std::string> warnings() const;
 
  private:
   void add_entity(HeaderBlock header, std::string_view default_type, std::size_t depth);
@@ -88,6 +90,7 @@ class Message {
   std::vector<Part> parts_;
   std::string_view latest_charset_;  // of the parts so far
   std::vector<std::string> warnings_;
+  mutable std::string failed_charset_;  // of the header values that have been decoded
 };
 
 }  // namespace kleene::mail

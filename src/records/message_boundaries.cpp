@@ -5,7 +5,6 @@
 #include <cstddef>
 
 #include "base/ascii.h"
-#include "base/utf8.h"
 #include "records/postmark.h"
 
 namespace kleene::records {
@@ -17,16 +16,36 @@ constexpr std::size_t max_line_ends_after_body = 6;
 }  // namespace
 
 MailboxFormat mailbox_format(std::string_view head) {
-  ascii::take_prefix(head, utf8::byte_order_mark);
-  return starts_with_mmdf_delimiter(ascii::trim_start(head)) ? MailboxFormat::mmdf : MailboxFormat::mbox;
+  return starts_with_mmdf_delimiter(after_blanks_and_debris(head)) ? MailboxFormat::mmdf : MailboxFormat::mbox;
+}
+
+std::string_view MessageBoundaries::marker() const {
+  return format_ == MailboxFormat::mmdf ? mmdf_delimiter : postmark_start;
+}
+
+// The last one counts, since a crash may have cut a postmark short.
+std::size_t MessageBoundaries::seam_in(std::string_view text) const {
+  const std::string_view line = ascii::take_line(text);
+  std::size_t seam = 0;
+  for (std::size_t at = 1; (at = line.find(marker(), at)) != std::string_view::npos; ++at) {
+    if (ends_with_debris(line.substr(0, at))) seam = at;
+  }
+  return seam;
+}
+
+// The start of the first line, after the first, at which a message might start; or else the size.
+std::size_t MessageBoundaries::find_later_candidate(std::string_view lines) const {
+  for (std::size_t at = lines.find('\n'); (at = lines.find(marker(), at)) != std::string_view::npos; ++at) {
+    const std::string_view before = lines.substr(0, at);
+    if (before.ends_with('\n') || ends_with_debris(before)) return before.rfind('\n') + 1;
+  }
+  return lines.size();
 }
 
 void MessageBoundaries::add(std::string_view lines) {
   while (!format_ && !lines.empty()) add_piece(ascii::take_line(lines));
-  const std::string_view candidate = format_ == MailboxFormat::mmdf ? "\n\1\1\1\1" : "\nFrom ";
   while (!lines.empty()) {
-    const std::size_t line_end = lines.find(candidate);
-    const std::size_t size = line_end == std::string_view::npos ? lines.size() : line_end + 1;
+    const std::size_t size = find_later_candidate(lines);
     add_piece(lines.substr(0, size));
     lines.remove_prefix(size);
   }
@@ -34,7 +53,7 @@ void MessageBoundaries::add(std::string_view lines) {
 
 void MessageBoundaries::add_piece(std::string_view lines) {
   assert(!is_finished_);
-  const bool is_leading_space = candidates_.empty() && !unjudged_ && ascii::trim_start(lines).empty();
+  const bool is_leading_space = candidates_.empty() && !unjudged_ && after_blanks_and_debris(lines).empty();
   if (!is_leading_space) {
     if (!format_) format_ = mailbox_format(lines);
     if (format_ == MailboxFormat::mmdf) {
@@ -50,23 +69,25 @@ void MessageBoundaries::add_piece(std::string_view lines) {
 
 // A delimiter opens a message if text follows it before another delimiter does.
 void MessageBoundaries::add_mmdf_piece(std::string_view lines) {
-  if (starts_with_mmdf_delimiter(lines)) {
+  if (starts_with_mmdf_delimiter(lines.substr(seam_in(lines)))) {
     unjudged_ = Candidate{.offset = size_};
     ascii::take_line(lines);
   }
-  if (ascii::trim_start(lines).empty()) return;
+  if (after_blanks_and_debris(lines).empty()) return;
   if (unjudged_ || candidates_.empty()) candidates_.push_back(unjudged_.value_or(Candidate()));
   unjudged_.reset();
 }
 
 void MessageBoundaries::add_mbox_piece(std::string_view lines) {
   constexpr std::size_t max_from_line = 1024;
+  const std::size_t seam = seam_in(lines);
   std::string_view rest = lines;
-  if (starts_with_from_line(lines)) {
+  if (starts_with_from_line(lines.substr(seam))) {
+    rest.remove_prefix(seam);
     if (reading_ == Reading::line_after_from) judge_from_line({});
     unjudged_ = Candidate{.offset = size_, .line_ends_before = trailing_line_ends()};
     from_line_ = ascii::take_line(rest).substr(0, max_from_line);
-    from_line_follows_empty_line_ = tail_.ends_with("\n\n") || tail_.ends_with("\n\r\n");
+    from_line_follows_empty_line_ = seam > 0 || tail_.ends_with("\n\n") || tail_.ends_with("\n\r\n");
     reading_ = Reading::line_after_from;
   } else if (candidates_.empty() && !unjudged_) {
     candidates_.emplace_back();  // the text before the first postmark counts as a message

@@ -6,7 +6,10 @@
 // Content-Length field. That field is often stale or forged, so it is believed only if it leads to a postmark or to the
 // end of the file.
 //
-// A boundary can thus depend on text far beyond it. So the caller pushes text in, and takes ends out as they become
+// A postmark or a delimiter counts at the start of a line, and after debris (see postmark.h). Every end is at the start
+// of a line all the same, so a line with debris goes whole to the later message.
+//
+// A boundary can depend on text far beyond it. So the caller pushes text in, and takes ends out as they become
 // certain. Only a few numbers are kept for each "From " line, never the text.
 #pragma once
 
@@ -30,7 +33,7 @@ MailboxFormat mailbox_format(std::string_view head);
 class MessageBoundaries {
  public:
   // Matches every line at which a message might start.
-  static constexpr std::string_view candidate_pattern = R"(^(From |\x01\x01\x01\x01))";
+  static constexpr std::string_view candidate_pattern = R"((^|\x00|\xEF\xBB\xBF)(From |\x01\x01\x01\x01))";
 
   // The format is needed only if the text starts in the middle of a file.
   explicit MessageBoundaries(std::optional<MailboxFormat> format = std::nullopt) : format_(format) {}
@@ -45,6 +48,8 @@ class MessageBoundaries {
   // Where the next message ends, counted from the first byte added, or nothing if that is not yet certain. The messages
   // cover all the text, unless it is blank: blank lines at the start belong to the first.
   std::optional<std::uint64_t> next_end();
+  // For text that starts at an end: how many bytes precede the postmark or delimiter in its first line.
+  [[nodiscard]] std::size_t seam_in(std::string_view text) const;
 
  private:
   // A line at which a message may start.
@@ -58,6 +63,8 @@ class MessageBoundaries {
   // What the next line of an mbox can tell.
   enum class Reading : std::uint8_t { body, line_after_from, header };
 
+  [[nodiscard]] std::string_view marker() const;
+  [[nodiscard]] std::size_t find_later_candidate(std::string_view lines) const;
   void add_mbox_piece(std::string_view lines);
   void add_mmdf_piece(std::string_view lines);
   void judge_from_line(std::string_view next_line);

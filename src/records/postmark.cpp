@@ -6,6 +6,7 @@
 #include <system_error>
 
 #include "base/ascii.h"
+#include "base/utf8.h"
 
 namespace kleene::records {
 namespace {
@@ -93,13 +94,38 @@ bool starts_with_postmark(std::string_view text, bool follows_empty_line) {
   const std::string_view words = ascii::trim(ascii::take_line(text).substr(postmark_start.size()));
   if (!has_postmark_shape(words)) return false;
   const bool has_full_date = DateParts(words).is_full();
-  if (!starts_with_field(text)) return follows_empty_line && has_full_date;
-  return follows_empty_line || has_full_date || is_plainly_no_sentence(words);
+  if (starts_with_field(text)) return follows_empty_line || has_full_date || is_plainly_no_sentence(words);
+  // UUCP and some delivery agents keep the earlier postmarks, quoted, above the header.
+  if (!ascii::take_prefix(text, ">From ")) return follows_empty_line && has_full_date;
+  return has_full_date || is_plainly_no_sentence(words) ||
+         (follows_empty_line && DateParts(ascii::take_line(text)).is_recognizable());
+}
+
+bool is_dated_postmark(std::string_view line) {
+  if (!ascii::take_prefix(line, postmark_start)) return false;
+  std::string_view date = ascii::trim(line);
+  ascii::take_word(date);
+  return is_weekday(date.substr(0, date.find(' '))) && has_postmark_shape(ascii::trim(line)) &&
+         DateParts(date).is_full();
 }
 
 bool starts_with_mmdf_delimiter(std::string_view text) {
   if (!ascii::take_prefix(text, mmdf_delimiter)) return false;
   return text.empty() || text.starts_with('\n') || text.starts_with("\r\n");
+}
+
+bool ends_with_debris(std::string_view text) { return text.ends_with('\0') || text.ends_with(utf8::byte_order_mark); }
+
+std::string_view without_trailing_debris(std::string_view text) {
+  while (ends_with_debris(text)) text.remove_suffix(text.ends_with('\0') ? 1 : utf8::byte_order_mark.size());
+  return text;
+}
+
+std::string_view after_blanks_and_debris(std::string_view text) {
+  do {
+    text.remove_prefix(ascii::run_length(text, [](char c) { return c == '\0' || ascii::is_space(c); }));
+  } while (ascii::take_prefix(text, utf8::byte_order_mark));
+  return text;
 }
 
 }  // namespace kleene::records

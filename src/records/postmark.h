@@ -26,6 +26,16 @@ bool starts_with_from_line(std::string_view text);
 // following an empty line.
 bool starts_with_postmark(std::string_view text, bool follows_empty_line = true);
 
+// Whether the line is a postmark by its own words: a sender, and then a date as ctime(3) writes it.
+bool is_dated_postmark(std::string_view line);
+
 bool starts_with_mmdf_delimiter(std::string_view text);
+
+// Debris is what lies between two messages and belongs to neither: the byte-order mark of a file that was appended, or
+// the NULs that a crash left in place of its last writes. What follows debris starts afresh, as a file does.
+bool ends_with_debris(std::string_view text);
+std::string_view without_trailing_debris(std::string_view text);
+// The text from its first byte that is neither white space nor debris.
+std::string_view after_blanks_and_debris(std::string_view text);
 
 }  // namespace kleene::records

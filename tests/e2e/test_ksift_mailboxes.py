@@ -1,5 +1,6 @@
 """Mailboxes as other programs write them: no message is lost, split or garbled without a word."""
 
+import base64
 import json
 import mailbox
 import random
@@ -28,7 +29,7 @@ class Mailboxes(harness.TestCase):
     def test_kgrep_cuts_where_ksift_does(self):
         generator = random.Random(12)
         mbox = [f"{POSTMARK}{COUNTED}\n", f"{POSTMARK}{MESSAGE}", f"From - \n{MESSAGE}\nFrom page 2\nNote: x\n",
-                f"{POSTMARK}Content-Length: 2\n\n{'long line ' * 900}\n\n"]
+                f"{POSTMARK}Content-Length: 2\n\n{'long line ' * 900}\n\n", f"{POSTMARK}>{POSTMARK}{MESSAGE}"]
         mmdf = [f"\1\1\1\1\n{message}\1\1\1\1\n" for message in (MESSAGE, COUNTED)]
         for kinds in (mbox, mmdf):
             entries = [entry.replace("a@example.net\n", generator.choice(["a@example.net\n", "a@example.org\n"]))
@@ -42,6 +43,41 @@ class Mailboxes(harness.TestCase):
                 self.check(self.kgrep("-j3", "--records=mbox", "example.org", "box", **options), "".join(wanted))
             self.check(self.shell("for n in $(seq 9); do kgrep --shard=$n/9 --records=mbox example.org box > $n.shard;"
                                   "done; kgrep --merge ?.shard"), "".join(wanted))
+
+    def test_files_that_were_joined_with_their_byte_order_marks(self):
+        for entry in f"{POSTMARK}{MESSAGE}\n", f"{POSTMARK}{MESSAGE}", f"\1\1\1\1\n{MESSAGE}\1\1\1\1\n":
+            for encoding in "utf-8-sig", "utf-16":
+                self.write("box", entry.encode(encoding) * 3)
+                self.assertEqual(self.sorted_from("box"), [MESSAGE] * 3)
+                self.check(self.kgrep("-c", "--records=mbox", "", "box"), "3\n")
+                self.shell("rm -r out")
+
+    def test_a_crash_has_left_nuls(self):
+        entry = f"{POSTMARK}{MESSAGE}\n"
+        many = entry * 1000  # to kgrep, NULs past these are ordinary bytes
+        for size in 1, 4096, 200_000:
+            hole = "\0" * size
+            for text, count, place in ((hole + entry, 1, "box"), (entry + hole, 1, "box:1"),
+                                       (entry + hole + entry, 2, "box:1"), (entry[:-3] + hole + entry, 2, "box:1"),
+                                       (many + hole + many, 2000, "box:1000")):
+                self.write("box", text)
+                self.check(self.ksift("find", "-c", "--subject", "hi", "box"), f"{count}\n", 0,
+                           rf"\Aksift: {place}: [^\n]*NUL bytes[^\n]*\n\Z")
+                for flags in [], ["-a"]:
+                    self.check(self.kgrep(*flags, "-c", "--records=mbox", "", "box"), f"{count}\n")
+            self.check(self.ksift("find", "--mbox", "box"), many + many, 0, "NUL")
+        self.check(self.shell("for n in 1 2 3; do kgrep --shard=$n/3 -c --records=mbox hi box > $n.shard; done;"
+                              "kgrep --merge ?.shard"), "2000\n")
+        self.check(self.ksift("find", "-c", input=entry + "\0" * 4096 + "the end of another\n"), "1\n", 0, "NUL bytes")
+
+    def test_a_message_that_runs_on_into_another_gets_a_warning(self):
+        entry = f"{POSTMARK}{MESSAGE}\n"
+        mmdf = f"\1\1\1\1\n{MESSAGE}\1\1\1\1\n"
+        for text in (entry[:-3] + entry, f"{entry}</html>{entry}", f"{entry}\x1a{entry}", entry + mmdf,
+                     mmdf + entry + entry, entry + entry.replace("\n", "\r"), entry.encode() + entry.encode("utf-16")):
+            self.assertIn("run on into another", self.ksift("find", "-c", input=text).err, text)
+        for quoted in f">{entry}", f"> {POSTMARK}> {MESSAGE}", f">>{POSTMARK}>{MESSAGE}":
+            self.check(self.ksift("find", "-c", input=entry + quoted), "1\n")
 
     def test_mboxcl2(self):
         self.write("box", f"{POSTMARK}{COUNTED}\n{POSTMARK}{MESSAGE}\n{POSTMARK}{COUNTED}")
@@ -99,6 +135,35 @@ class Mailboxes(harness.TestCase):
         ]:
             message = f"Content-Type: text/{kind}; charset={charset}\n\n".encode() + body
             self.check(self.ksift("find", "-c", "--body", pattern, input=message), "1\n")
+
+    def test_charsets_as_python_writes_them(self):
+        for label, codec, text in [
+            ("HZ-GB-2312", "hz", "你好 ~bob 世界"), ("hz", "hz", "中文"), ("iso-2022-kr", "iso2022_kr", "안녕"),
+            ("iso-2022-jp", "iso2022_jp_1", "日本 鷗"), ("iso-2022-jp-1", "iso2022_jp_1", "鷗"),
+            ("iso-2022-jp-2004", "iso2022_jp_2004", "日本 俱"), ("cp50221", "iso2022_jp_ext", "ｶﾅ"),
+            ("csUnicode11UTF7", "utf-7", "café"), ("windows-936", "gbk", "中文"), ("x-windows-950", "cp950", "中文"),
+            ("x-euc-kr", "euc_kr", "안녕"), ("win-1251", "cp1251", "мир"), ("cp-850", "cp850", "café"),
+            ("x-mac-ce", "mac_latin2", "žluť"), ("x-johab", "johab", "안녕"), ("windows-28592", "iso8859_2", "žluť"),
+        ]:
+            data = text.encode(codec)
+            header = f"Subject: =?{label}?b?{base64.b64encode(data).decode()}?=\n"
+            header += f"Content-Type: text/plain; charset={label}\n"
+            message = header.encode() + b"X-Raw: " + data + b"\n\n" + data + b"\n"
+            raw = [] if codec == "utf-7" else ["--header", f"X-Raw:{text}"]
+            with self.subTest(label=label):
+                self.check(self.ksift("find", "-c", "--subject", text, "--body", text, *raw, input=message), "1\n")
+                if label != "iso-2022-jp" and "jp-1" not in label:
+                    self.check(self.kgrep(f"--encoding={label}", "", input=data + b"\n"), text + "\n")
+
+    def test_a_charset_that_fails_gets_a_warning(self):
+        for label, body in ("x-mac-greek", "γειά".encode("mac_greek")), ("iso-2022-jp", "日本の言葉".encode("shift_jis")):
+            message = f"Content-Type: text/plain; charset={label}\n\n".encode() + body
+            self.check(self.ksift("find", "-c", "--body", "γ", input=message), "0\n", 1, f"decoded as '{label}'")
+        message = "Subject: =?x\x1b?q?=E7?=\n"
+        self.check(self.ksift("find", "-c", "--subject", "γ", input=message), "0\n", 1, r"decoded as 'x\?'")
+        for body in "plain", "γειά":
+            message = f"Content-Type: text/plain; charset=x\n\n{body}"
+            self.check(self.ksift("find", "-c", "--body", body, input=message), "1\n")
 
     def test_only_flowed_lines_are_joined(self):
         for parameter, body in ("", "click \nhere\n"), ("; format=flowed", "> click \nhere\n"):

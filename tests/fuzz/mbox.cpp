@@ -85,6 +85,7 @@ KLEENE_FUZZ_TARGET(mbox) {
   std::string joined;
   for (const std::string& entry : entries) {
     joined += entry;
+    std::ignore = mail::may_hide_entries(entry);
     check_message(mail::message_of_entry(entry));
   }
   require(joined == input.substr(*start), "the entries are the whole mbox");

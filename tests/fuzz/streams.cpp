@@ -86,6 +86,7 @@ KLEENE_FUZZ_TARGET(streams) {
     if (kind == name) return check_compressed(format, bytes);
   }
   if (kind == "archive") return check_archive(bytes);
+  if (kind == "hz") return check_encoded({"HZ-GB-2312"}, bytes);
   if (kind == "git") return require(walk::parse_git_config(bytes).size() <= bytes.size(), "a setting takes a byte");
   if (const std::optional<io::Encoding> encoding = io::standard_encoding(kind)) check_encoded(*encoding, bytes);
 }

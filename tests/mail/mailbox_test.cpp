@@ -63,6 +63,28 @@ TEST(Boundaries, APostmarkThatNoPersonWouldWriteNeedsOnlyAHeader) {
   }
 }
 
+TEST(Boundaries, EarlierPostmarksStandForAHeader) {
+  const std::string postmark(a_postmark);
+  const std::string forwarded = ">From b Mon Mar  4 09:14:00 2024 remote from uunet\nSubject: s\n\nx\n";
+  expect_entries(
+      {postmark + forwarded, postmark + forwarded, "From - \n" + forwarded + "\n", "From uucp\n" + forwarded});
+  expect_entries({postmark + "Subject: s\n\nFrom Alice\n>From Bob\n"});
+}
+
+TEST(Boundaries, APostmarkMayFollowDebris) {
+  const std::string entry = entry_for("Subject: s\n\nx");
+  for (const std::string& debris : {std::string(1, '\0'), std::string(5000, '\0'), std::string("\xEF\xBB\xBF")}) {
+    expect_entries({debris + entry, debris + entry, "cut sho" + debris + entry, "From a@ex" + debris + entry + debris});
+    expect_entries({entry + debris + "From here on, it is text.\nNote: x\n"});
+
+    const std::string message = "Subject: s\n\nx" + debris + entry + debris + '>' + entry;
+    std::string stored;
+    append_mbox_entry(stored, message, 0);
+    expect_entries({stored});
+    EXPECT_EQ(message_of_entry(stored), message);
+  }
+}
+
 TEST(Boundaries, ARightLengthKeepsAQuotedMailboxWhole) {
   const std::string bodies[] = {"",
                                 "x\n",

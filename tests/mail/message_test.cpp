@@ -69,6 +69,10 @@ TEST(Decode, Charsets) {
       {"iso-8859-9", "\x80\xf0", "€ğ"},
       {"ISO_8859_2", "\xb1", "ą"},
       {"iso-2022-kr", "\x1b$)C\x0e\x30\x21\x0f", "가"},
+      {"hz-gb-2312", "in GB.~{<:Ky2;S{#,~}~\n~{NpJ)l6HK!#~}Bye~~", "in GB.己所不欲，勿施於人。Bye~"},  // RFC 1843
+      {"hz-gb-2312", "~{<:K\n~bob \xd6\xd0~", "己\uFFFD\n~bob 中~"},
+      {"x-IA5-German", "Gr}~e", "Grüße"},
+      {"", "\x1b$)C\x0e\x30\x21\x0f", "가"},
       {"utf-7", "caf+AOk-", "café"},
       {"utf-16", std::string("\xfe\xff\0h\0i", 6), "hi"},
       {"iso-8859-1", "é", "é"},

@@ -60,14 +60,49 @@ EUC-KR euckr cseuckr korean cp949 windows949 ksc5601 ksc56011987 ksc56011989 csk
 x-user-defined xuserdefined
 )";
 
-}  // namespace
+// What mail programs, Windows and Java write, where neither the standard nor iconv knows the label. "cpN" stands for
+// any spelling of code page N, and a leading "x-" is left out.
+constexpr std::string_view other_labels = R"(UTF-8 cp65001 utf8n utf8mb4
+UTF-7 utf7 unicode11utf7 unicode20utf7 csunicode11utf7 cp65000
+HZ-GB-2312 hzgb2312 hz hzgb cp52936
+ISO-2022-JP iso2022jp1 iso2022jpms jis cp50220 cp50221 cp50222
+ISO-2022-JP-3 iso2022jp2004
+ISO-2022-KR cp50225
+Shift_JIS sjiswin mssjis
+EUC-JP eucjpwin cp51932 cp20932
+EUC-KR ksc56011992 ksx1001 ks5601 uhc cp51949
+GBK euccn gb23121980 cp20936 cp51936
+gb18030 gb180302000 gb180302005 gb180302022 cp54936
+Big5 cp950 chinesebig5 big5tw big5eten ms950hkscs
+EUC-TW euctw cns11643
+KOI8-R cp20866 cp878
+KOI8-U cp21866
+windows-1252 cp20127 cp28591 88591 isolatin1 ansi
+ISO-8859-2 cp28592 88592 isolatin2
+ISO-8859-5 cp28595 88595
+ISO-8859-7 cp28597 88597
+windows-1254 cp28599 88599
+ISO-8859-15 cp28605 885915 latin0
+macintosh cp10000
+x-mac-cyrillic cp10007 maccyrillic
+MAC-CENTRALEUROPE macce maccentraleurope maccentraleurroman maclatin2 cp10029
+MAC-IS macicelandic maciceland cp10079
+TCVN viettcvn viettcvn5712
+ISO646-DE ia5german cp20106
+ISO646-SE ia5swedish cp20107
+ISO646-NO ia5norwegian cp20108
+)";
 
-std::optional<Encoding> standard_encoding(std::string_view label) {
+std::string key_of(std::string_view label) {
   std::string key;
   for (const char byte : label) {
     if (!ascii::is_one_of(byte, "-_.:") && !ascii::is_space(byte)) key.push_back(ascii::to_lower(byte));
   }
-  for (std::string_view table = encoding_labels; !table.empty();) {
+  return key;
+}
+
+std::optional<Encoding> encoding_in(std::string_view table, std::string_view key) {
+  while (!table.empty()) {
     std::string_view line = ascii::take_line(table);
     const std::string_view name = ascii::take_word(line);
     for (std::string_view word = ascii::take_word(line); !word.empty(); word = ascii::take_word(line)) {
@@ -77,10 +112,35 @@ std::optional<Encoding> standard_encoding(std::string_view label) {
   return std::nullopt;
 }
 
+// The key as other_labels has it: "cp1251" for "X-Win-1251".
+std::string loose_key_of(std::string_view label) {
+  if (ascii::starts_with_caseless(label, "x-")) label.remove_prefix(2);
+  std::string key = key_of(label);
+  const std::size_t letters = ascii::run_length(key, ascii::is_letter);
+  const bool has_number = letters < key.size() && key.find_first_not_of("0123456789", letters) == std::string::npos;
+  if (has_number && ascii::is_among(key.substr(0, letters), {"windows", "win", "wincp", "ms", "mscp", "ibm", "dos"})) {
+    key.replace(0, letters, "cp");
+  }
+  return key;
+}
+
+bool is_known_to_iconv(std::string_view name) { return make_iconv_decoder(std::string(name)) != nullptr; }
+
+}  // namespace
+
+std::optional<Encoding> standard_encoding(std::string_view label) {
+  return encoding_in(encoding_labels, key_of(label));
+}
+
 std::optional<Encoding> known_encoding(std::string_view label) {
   if (std::optional<Encoding> standard = standard_encoding(label)) return standard;
-  Encoding other{std::string(label)};
-  if (make_iconv_decoder(other.name) == nullptr) return std::nullopt;
+  if (is_known_to_iconv(label)) return Encoding{std::string(label)};
+
+  const std::string key = loose_key_of(label);
+  if (std::optional<Encoding> standard = encoding_in(encoding_labels, key)) return standard;
+  Encoding other = encoding_in(other_labels, key).value_or(Encoding{key});
+  const bool is_built_in = other.is_utf8() || make_legacy_decoder(other.name) != nullptr;
+  if (!is_built_in && !is_known_to_iconv(other.name)) return std::nullopt;
   return other;
 }
 

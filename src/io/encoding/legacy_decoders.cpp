@@ -1,5 +1,5 @@
-// The encodings of the WHATWG Encoding Standard that are older than Unicode. In each, the bytes of a character give a
-// "pointer", which is a position in one of the standard's indexes of code points.
+// The encodings of the WHATWG Encoding Standard that are older than Unicode, and HZ. In each, the bytes of a character
+// give a "pointer", which is a position in one of the standard's indexes of code points.
 
 #include <algorithm>
 #include <array>
@@ -271,6 +271,58 @@ class Iso2022JpDecoder final : public TextDecoder {
   bool has_just_switched_ = false;
 };
 
+// RFC 1843. Between "~{" and "~}", or the line's end, each pair of bytes is a character of GB 2312 without its high
+// bits. Mail under this label may be in plain GBK, or in ASCII with its tildes unescaped, and both read as they were
+// meant.
+class HzDecoder final : public TextDecoder {
+ public:
+  char* decode(std::string_view& bytes, bool ends, char* out) override {
+    while (!bytes.empty()) {
+      LegacyCharacter found = read(bytes);
+      if (found.length == 0 && !ends) break;
+      if (found.length == 0) found = {bytes.size(), bytes == "~" ? U'~' : replacement_character};
+      if (found.value != no_character) out = write_utf8(found.value, out);
+      bytes.remove_prefix(found.length);
+    }
+    return out;
+  }
+
+  [[nodiscard]] bool can_start_anywhere() const override { return false; }
+
+ private:
+  static constexpr char32_t no_character = 0x110000;
+
+  static LegacyCharacter or_replacement(LegacyCharacter found) {
+    return {found.length, found.value != 0 ? found.value : replacement_character};
+  }
+
+  // Here a value of 0 is a NUL.
+  LegacyCharacter read(std::string_view bytes) {
+    const unsigned lead = byte_at(bytes, 0);
+    if (lead >= 0x80) return or_replacement(read_gb18030(bytes));
+    if (lead == '~') return read_escape(bytes);
+    if (lead == '\n') is_chinese_ = false;
+    if (!is_chinese_ || !is_within(lead, 0x21, 0x7E)) return {1, lead};
+    if (bytes.size() < 2) return {};
+    if (!is_within(byte_at(bytes, 1), 0x21, 0x7E)) return {1, replacement_character};
+    const std::array<char, 2> pair{static_cast<char>(lead | 0x80), static_cast<char>(byte_at(bytes, 1) | 0x80)};
+    return or_replacement(read_gb18030({pair.data(), pair.size()}));
+  }
+
+  LegacyCharacter read_escape(std::string_view bytes) {
+    if (bytes == "~" || bytes == "~\r") return {};
+    if (bytes[1] == '{' || bytes[1] == '}') {
+      is_chinese_ = bytes[1] == '{';
+      return {2, no_character};
+    }
+    if (bytes.starts_with("~\n")) return {2, no_character};  // the line goes on
+    if (bytes.starts_with("~\r\n")) return {3, no_character};
+    return {bytes[1] == '~' ? 2U : 1U, U'~'};
+  }
+
+  bool is_chinese_ = false;
+};
+
 }  // namespace
 
 std::unique_ptr<TextDecoder> make_legacy_decoder(std::string_view name) {
@@ -280,6 +332,7 @@ std::unique_ptr<TextDecoder> make_legacy_decoder(std::string_view name) {
   if (name == "Big5") return std::make_unique<MultiByteDecoder<read_big5>>();
   if (name == "GBK" || name == "gb18030") return std::make_unique<MultiByteDecoder<read_gb18030>>();
   if (name == "ISO-2022-JP") return std::make_unique<Iso2022JpDecoder>();
+  if (name == "HZ-GB-2312") return std::make_unique<HzDecoder>();
   for (const SingleByteIndex& index : single_byte_indexes) {
     if (name == index.name) return std::make_unique<SingleByteDecoder>(index);
   }
