@@ -2,6 +2,7 @@
 // And the decoding of one stream on many threads, against that on one.
 
 #include <gtest/gtest.h>
+#include <zstd.h>
 
 #include <algorithm>
 #include <cstdlib>
@@ -128,6 +129,11 @@ TEST_P(AgainstItsTool, ReadsWhatItReadsAndRefusesWhatItRefuses) {
   frames.push_back(pack_with(tool.packers[1], varied_text(random, 150'000)));
   if (!tool.skippable.empty()) frames.push_back({"", tool.skippable});
 
+  // libzstd does not check that a block's four Huffman streams stay within their bounds. Where damage makes the first
+  // overrun, it decodes bytes that depend on the version: 1.5.6 began to read the six bytes before that stream.
+  const bool may_garble_otherwise =
+      tool.format == Compression::zstd && test::shell("zstd -qV") != ZSTD_versionString() + "\n"s;
+
   DecodingPool pool(3);
   int refusals = 0;
   for (int round = 0; round < 40; ++round) {
@@ -152,11 +158,10 @@ TEST_P(AgainstItsTool, ReadsWhatItReadsAndRefusesWhatItRefuses) {
     // We may be the stricter: some tools take a damaged frame for trailing garbage, and merely warn.
     if (ours.fault.empty()) {
       EXPECT_FALSE(tool_refuses);
-      // Without a checksum, two versions of libzstd may garble a damaged block differently.
-      const bool is_garbled = tool.format == Compression::zstd && !stream.text.starts_with(theirs);
-      EXPECT_TRUE(ours.bytes == theirs || is_garbled);
+      EXPECT_EQ(ours.bytes.size(), theirs.size());
+      EXPECT_TRUE(ours.bytes == theirs || (may_garble_otherwise && theirs != stream.text));
     }
-    // ISA-L decodes up to three literals at a time, and so may lack the last two before the damage.
+    // One step of ISA-L decodes up to two literals and the symbol after them, and is undone whole if the input ends.
     const std::size_t slack = tool.format == Compression::gzip ? 2 : 0;
     EXPECT_GE(common_start(ours.bytes, stream.text) + slack, common_start(theirs, stream.text));
     refusals += tool_refuses ? 1 : 0;
