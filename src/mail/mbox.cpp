@@ -60,6 +60,20 @@ bool starts_as_entry(std::string_view text) {
   return !name.empty() && ascii::is_letter(name.front());
 }
 
+// Whether the text has an unquoted postmark anywhere, or what starts an MMDF file.
+bool holds_start_of_mailbox(std::string_view text) {
+  using namespace std::string_view_literals;
+  constexpr std::size_t max_postmark_and_name = 512;
+  for (std::size_t at = 0; (at = text.find(records::postmark_start, at)) != std::string_view::npos; ++at) {
+    const bool is_quoted = at > 0 && text[at - 1] == '>' && is_quotable(text, at);
+    if (!is_quoted && starts_as_entry(text.substr(at, max_postmark_and_name))) return true;
+  }
+  const bool has_utf16_postmark = ascii::contains(text,
+                                                  "\xFF\xFE"
+                                                  "F\0r\0o\0m\0 \0"sv);
+  return has_utf16_postmark || ascii::contains(text, "\1\1\1\1\n");
+}
+
 // MMDF quotes nothing, and some of its writers put a postmark after the delimiter.
 std::string_view message_of_mmdf_entry(std::string_view entry) {
   while (records::starts_with_mmdf_delimiter(ascii::trim_start(entry))) {
@@ -152,25 +166,15 @@ std::string message_of_entry(std::string_view entry) {
 }
 
 bool may_hide_entries(std::string_view entry) {
-  using namespace std::string_view_literals;
-  constexpr std::size_t max_postmark_and_name = 512;
   std::string_view text = entry;
   const std::string_view first_line = ascii::take_line(text);
   if (ascii::contains(ascii::trim_end(first_line), "\r")) return true;  // a file whose lines end in CR was appended
   if (records::starts_with_mmdf_delimiter(first_line)) {
     if (ascii::contains(text, records::mmdf_delimiter)) return false;
     ascii::take_line(text);  // an entry that is never closed may be an mbox that was appended
-  } else if (has_declared_length(text) || has_declared_length(without_last_empty_line(text))) {
-    return false;
   }
-  for (std::size_t at = 0; (at = text.find(records::postmark_start, at)) != std::string_view::npos; ++at) {
-    const bool is_quoted = at > 0 && text[at - 1] == '>' && is_quotable(text, at);
-    if (!is_quoted && starts_as_entry(text.substr(at, max_postmark_and_name))) return true;
-  }
-  const bool has_utf16_postmark = ascii::contains(text,
-                                                  "\xFF\xFE"
-                                                  "F\0r\0o\0m\0 \0"sv);
-  return has_utf16_postmark || ascii::contains(text, "\1\1\1\1\n");
+  if (!holds_start_of_mailbox(text)) return false;
+  return !has_declared_length(text) && !has_declared_length(without_last_empty_line(text));
 }
 
 void append_mbox_entry(std::string& out, std::string_view message, std::int64_t date) {

@@ -33,7 +33,7 @@ MailboxFormat mailbox_format(std::string_view head);
 class MessageBoundaries {
  public:
   // Matches every line at which a message might start.
-  static constexpr std::string_view candidate_pattern = R"((^|\x00|\xEF\xBB\xBF)(From |\x01\x01\x01\x01))";
+  static constexpr std::string_view candidate_pattern = R"(^From |[\x00\xBF]From |\x01{4})";
 
   // The format is needed only if the text starts in the middle of a file.
   explicit MessageBoundaries(std::optional<MailboxFormat> format = std::nullopt) : format_(format) {}

@@ -42,10 +42,11 @@ class Compressed(harness.TestCase):
 
     def test_a_compressed_file_that_has_lost_its_start(self):
         self.shell("seq 30000 | shuf --random-source=<(yes) >text")
-        for tool, ending in ("gzip", "gz"), ("bzip2", "bz2"), ("xz", "xz"), ("zstd", "zst"):
+        for tool, ending in ("gzip", "gz"), ("bzip2", "bz2"), ("xz", "txz"), ("zstd", "zst"), ("lz4", "lz4"):
             self.require(tool)
             good = self.shell(f"{tool} -c <text").stdout
-            for damaged in bytes(4096) + good[4096:], good[4096:], b"\xef\xbb\xbf" + good:
+            for damaged in (bytes(4096) + good[4096:], bytes(len(good)), good[4096:], b"HTTP/1.1 200 OK\r\n\r\n" + good,
+                            good.decode(errors="replace").encode()):
                 self.check(self.kgrep("2999", self.write(f"a.{ending}", damaged)), "", 2, "cannot read this")
         for text in "pin да\n".encode("utf-16"), b"pin " + "слова без пробелов\n".encode("cp1251") * 9:
             self.check(self.kgrep("-c", "pin", self.write("a.gz", text)), "1\n")

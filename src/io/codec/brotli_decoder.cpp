@@ -11,7 +11,6 @@
 
 #include "base/utf8.h"
 #include "io/codec/formats.h"
-#include "io/codec/noise.h"
 #include "platform/shared_library.h"
 
 namespace kleene::io {
@@ -77,6 +76,17 @@ class BrotliDecoder final : public Decoder {
   bool has_ended_ = false;
 };
 
+// Whether over a quarter of the bytes are not UTF-8. A stream may be too short to hold a control character.
+bool is_noise(std::string_view bytes) {
+  std::size_t strays = 0;
+  for (std::size_t at = 0; at < bytes.size();) {
+    const utf8::Decoded next = utf8::decode(bytes, at);
+    strays += next.value == utf8::invalid ? 1 : 0;
+    at += next.length;
+  }
+  return 4 * strays > bytes.size();
+}
+
 // Of bytes that a decoder takes for an unfinished stream. Streams open with the size of their window and of their first
 // block, which seldom reads as text; and one that does is not so for long, nor is it likely to be cut at a line's end.
 bool is_rather_text(std::string_view bytes) {
@@ -98,7 +108,9 @@ std::unique_ptr<Decoder> make_brotli_decoder() { return std::make_unique<BrotliD
 bool could_be_brotli(std::string_view head) {
   head = head.substr(0, brotli_piece_size);
   if (head.empty()) return false;
-  if (has_control_byte(head) || (is_noise(head) && head.find('\n') == std::string_view::npos)) return true;
+  const auto is_control = [](unsigned char byte) { return byte < '\t' || (byte > '\r' && byte < '\x1B'); };
+  if (std::ranges::any_of(head, is_control) || (is_noise(head) && head.find('\n') == std::string_view::npos))
+    return true;
   if (!brotli_library().library.is_complete()) return false;
   BrotliDecoder decoder;
   std::vector<char> room(16 * brotli_piece_size);

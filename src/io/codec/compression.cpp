@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 #include <bit>
+#include <span>
 
 #include "base/ascii.h"
 #include "io/codec/formats.h"
-#include "io/codec/noise.h"
 
 namespace kleene::io {
 namespace {
@@ -74,10 +74,17 @@ constexpr std::array<Ending, 9> endings{{{".gz", Compression::gzip},
                                          {".Z", Compression::lzw},
                                          {".br", Compression::brotli}}};
 
-const Ending* ending_of(std::string_view name) {
-  const auto* found =
-      std::ranges::find_if(endings, [&](const Ending& each) { return ascii::ends_with_caseless(name, each.text); });
-  return found != endings.end() ? found : nullptr;
+// These stand for ".tar" too.
+constexpr std::array<Ending, 5> tar_endings{{{".tgz", Compression::gzip},
+                                             {".tbz", Compression::bzip2},
+                                             {".tbz2", Compression::bzip2},
+                                             {".txz", Compression::xz},
+                                             {".tzst", Compression::zstd}}};
+
+const Ending* ending_of(std::string_view name, std::span<const Ending> table = endings) {
+  const auto found =
+      std::ranges::find_if(table, [&](const Ending& each) { return ascii::ends_with_caseless(name, each.text); });
+  return found != table.end() ? &*found : nullptr;
 }
 
 // As far as `head` goes.
@@ -100,13 +107,15 @@ bool is_damaged_magic(const Magic& magic, std::string_view head) {
   return !head.empty() && count_wrong_bytes(magic, head) <= (head.size() < magic.size ? 0 : 1);
 }
 
-// Whether the file has lost its start: it opens with zeros, or with what looks compressed and is no zip file or UTF-16.
+// Whether the file opens with zeros, or with other bytes that are neither text nor an archive. So does one that has
+// lost its start, has a header of HTTP before it, or was recoded as if it were text.
 bool has_lost_its_start(std::string_view head) {
-  constexpr std::size_t sample_size = 256;  // within a tar file's header
+  constexpr std::size_t sample_size = 256;  // within a tar file's header, which has no control character but NUL
   if (head.size() < compression_magic_size) return false;
-  if (head.substr(0, compression_magic_size).find_first_not_of('\0') == std::string_view::npos) return true;
+  if (head.find_first_not_of('\0') >= compression_magic_size) return true;
   if (ascii::is_among(head.substr(0, 2), {"PK", "\xFF\xFE", "\xFE\xFF"})) return false;
-  return has_control_byte(head.substr(0, sample_size)) && is_noise(head.substr(0, sample_size));
+  const auto is_control = [](unsigned char byte) { return (byte > 0 && byte < '\a') || (byte > 0x0F && byte < 0x1A); };
+  return std::ranges::any_of(head.substr(0, sample_size), is_control);
 }
 
 // lzma has no magic number, but its settings, the size of its dictionary and that of its text. These are the tests by
@@ -128,7 +137,8 @@ Compression sniff_compression(std::string_view head, std::string_view name) {
   for (const Magic& magic : magics) {
     if (head.size() >= magic.size && agrees_so_far(magic, head)) return magic.format;
   }
-  const Ending* const ending = ending_of(name);
+  const Ending* ending = ending_of(name);
+  if (ending == nullptr) ending = ending_of(name, tar_endings);
   const Compression named = ending != nullptr ? ending->format : Compression::none;
   if (is_lzma_header(head, named == Compression::lzma)) return Compression::lzma;
   if (named == Compression::none) return named;

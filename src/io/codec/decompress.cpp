@@ -42,6 +42,10 @@ class DecodedStream final : public ByteStream {
   bool step() {
     const Window before = window_;
     try {
+      // Zeros may follow a stream, but stand for one that was lost if they come first.
+      const bool is_blank = window_.offset == 0 && window_.in.size() >= compression_magic_size &&
+                            window_.in.find_first_not_of('\0') >= compression_magic_size;
+      if (is_blank) throw_damaged("it starts with zeros");
       decoder_->step(window_);
     } catch (const Error& error) {
       end_with(error);
