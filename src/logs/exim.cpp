@@ -136,6 +136,12 @@ void read_rejection(std::string_view text, bool is_temporary, Event& event) {
     event.reason = text_after(text, ": ");
     if (event.client.empty() && take_prefix(text, "from ")) read_peer(text, event, any_tail);
     return;
+  } else if (event.client.empty() && starts_with_any(text, {"\"EHLO ", "\"HELO "})) {  // by helo_verify_hosts
+    event.abuse = Abuse::forged_helo;
+    return read_peer_after("\" from ", text, event);
+  } else if (event.client.empty() && take_prefix(text, "MAIL command ")) {  // too many in one connection
+    event.abuse = Abuse::rate_limit;
+    return read_peer(text, event, any_tail);
   } else if (starts_with_any(text, {"VRFY ", "EXPN "})) {
     event.abuse = is_temporary ? Abuse::none : Abuse::harvesting;
     return;
@@ -298,6 +304,10 @@ void read_text(std::string_view text, Event& event) {
   } else if (text.starts_with("VRFY failed for ")) {
     event.set(Kind::offence, Abuse::harvesting);
     read_peer_after(" H=", text, event);
+  } else if (take_prefix(text, "too many recipients: ")) {
+    // If only the excess is refused, and only for now, an honest sender sends it again.
+    event.set(Kind::refused, text.starts_with("message rejected") ? Abuse::rate_limit : Abuse::none);
+    read_peer_after(" H=", text, event);
   } else if (take_prefix(text, "refused connection from ")) {
     event.set(Kind::refused, Abuse::rejected_client);
     read_peer(text, event, any_tail);
@@ -334,9 +344,9 @@ void read_exim(std::string_view message, Event& event) {
   exim::read_text(message, event);
   // A long HELO or command pushes the true peer and verdict off the line.
   if (!is_cut) return;
-  const bool is_in_doubt = event.client.empty()
-                               ? event.abuse != Abuse::none
-                               : contains_any(message.substr(0, place_in(message, event.client)), {"(", "\"", "VRFY "});
+  const bool is_in_doubt = event.client.empty() ? event.abuse != Abuse::none
+                                                : contains_any(message.substr(0, place_in(message, event.client)),
+                                                               {"(", "\"", "<", "VRFY "});
   if (is_in_doubt) event.doubt_all();
 }
 

@@ -88,6 +88,9 @@ ABUSE = cases(
     ("protocol-abuse", f'SMTP protocol synchronization error (x): rejected connection from {PEER} input="x"'),
     ("protocol-abuse", f"SMTP call from [{CLIENT}] dropped: too many unrecognized commands"),
     ("protocol-abuse", f"no MAIL in SMTP connection from h.example (x) [{CLIENT}] D=2s"),
+    ("forged-helo", f'rejected "EHLO a" from (a) [{CLIENT}]'),
+    ("rate-limit", f"rejected MAIL command {PEER}: too many messages in one connection"),
+    ("rate-limit", f"too many recipients: message rejected: sender=<s@x> {PEER}"),
     ("harvesting", f"VRFY failed for root H=(x) [{CLIENT}]"),
 ) + cases(
     "sm-mta",
@@ -161,6 +164,7 @@ INNOCENT = [(program, message) for program, messages in {
              f"H=(a) [{FORGED}] rejected RCPT <b>: Unknown user) [{CLIENT}] temporarily rejected RCPT <x@x>: later",
              f'{EXIM_ID} {PEER} Warning: "SpamAssassin as b detected message as NOT spam (0.1)"',
              f"login authenticator failed for (x) [{CLIENT}]: 435 Unable to authenticate at present",
+             f"too many recipients: excess temporarily rejected: sender=<s@x> {PEER}",
              f"rejected MAIL FROM:<s@x> {PEER}: message too big: size=99 max=1", f"{EXIM_ID} Completed"],
     "sm-mta": [f'623902aB005112: "x [{FORGED}]: possible SMTP attack: command=AUTH, count=5... Unbalanced \'"\'',
                f"623902aB005113: ruleset=<, arg1=<b@x>, relay=[{FORGED}], reject=550 x... Unbalanced '<'",

@@ -73,6 +73,10 @@ FORMATS = {
         "no MAIL in SMTP connection from " + PEER + " D=2s",
         "rejected EHLO from " + PEER + ": syntactically invalid argument(s): {raw}",
         "VRFY failed for {raw} H=" + PEER,
+        'rejected "EHLO {raw}" from ' + PEER,
+        "rejected MAIL from " + PEER + ": no HELO/EHLO given",
+        "rejected MAIL command H=" + PEER + ": too many messages in one connection",
+        "too many recipients: message rejected: sender=<{exim_address}> H=" + PEER,
     ], [
         "login authenticator failed for " + PEER + ": 435 Unable to authenticate at present (set_id={raw})",
         "H=" + PEER + " F=<{exim_address}> temporarily rejected RCPT {exim_typed}: try later",
