@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
+#include <cstring>
 
 #include "base/ascii.h"
 #include "base/json_members.h"
@@ -72,7 +73,6 @@ class EnvelopeOpener {
 
   void open() {
     constexpr int most_layers = 8;
-    take_usual_envelope();
     for (int layer = 0; layer < most_layers && !is_at_mail_program(); ++layer) {
       if (!take_layer()) break;
     }
@@ -85,24 +85,6 @@ class EnvelopeOpener {
  private:
   [[nodiscard]] bool is_at_mail_program() const {
     return envelope_.server != Server::unnamed && envelope_.server != Server::foreign;
-  }
-
-  // A short cut for nearly all the lines of a Postfix log: "Mar  3 10:00:01 HOST postfix/NAME[PID]: ", perhaps without
-  // the time. It takes a tenth off bench/logs.py's grouping.
-  void take_usual_envelope() {
-    constexpr std::size_t time_size = 16;
-    constexpr std::string_view family = "postfix/";
-    std::string_view text = envelope_.message;
-    if (text.size() <= time_size || !ascii::is_letter(text[0])) return;
-    if (text[3] == ' ' && text[6] == ' ' && text[9] == ':' && text[12] == ':' && text[15] == ' ') {
-      text.remove_prefix(time_size);
-    }
-    const std::string_view host = take_while(text, is_name_byte);
-    if (host.empty() || !ascii::is_letter(host.front()) || !ascii::take_prefix(text, " ")) return;
-    const std::string_view tag = text;
-    if (!ascii::take_prefix(text, family)) return;
-    const std::string_view program = tag.substr(0, family.size() + take_while(text, is_name_byte).size());
-    if (bool has_pid = false; take_tag_end(text, has_pid)) envelope_ = {host, program, text, server_named(program)};
   }
 
   bool take_layer() {
@@ -265,12 +247,44 @@ class EnvelopeOpener {
   Envelope& envelope_;
 };
 
-}  // namespace
+// A short cut for nearly all the lines of a Postfix log: "Mar  3 10:00:01 HOST postfix/NAME[PID]: ", perhaps without
+// the time. It saves a fifth of the instructions of bench/logs.py's grouping.
+bool open_usual_envelope(std::string_view text, Envelope& envelope) {
+  constexpr std::size_t time_size = 16;
+  constexpr std::string_view family = "postfix/";
+  if (text.size() <= time_size || !ascii::is_letter(text[0])) return false;
+  if (text[3] == ' ' && text[6] == ' ' && text[9] == ':' && text[12] == ':' && text[15] == ' ') {
+    text.remove_prefix(time_size);
+  }
+  const std::string_view host = take_while(text, is_name_byte);
+  if (host.empty() || !ascii::is_letter(host.front()) || text.size() <= 1 + family.size() || text[0] != ' ')
+    return false;
+  const std::string_view tag = text.substr(1);
+  if (std::memcmp(tag.data(), family.data(), family.size()) != 0) return false;
+  text = tag.substr(family.size());
+  const std::string_view daemon = take_while(text, is_name_byte);
+  // It may be a policy service, whose name ends with "spf" or "policyd".
+  if (daemon.size() < 2 || daemon.back() == 'f' || daemon[daemon.size() - 2] == 'y') return false;
+  if (bool has_pid = false; !take_tag_end(text, has_pid)) return false;
+  // "[ID " and "message repeated" start more of an envelope.
+  if (text.size() < 8 || text[0] == '[' || (text[0] == 'm' && text[7] == ' ')) return false;
+  envelope.host = host;
+  envelope.program = tag.substr(0, family.size() + daemon.size());
+  envelope.message = ascii::trim_end(text);
+  envelope.server = Server::postfix;
+  return true;
+}
 
 // Flattened, so that the comparisons with short constants become a few instructions and not calls of memcmp.
+[[gnu::flatten, gnu::noinline]] void open_any_envelope(Envelope& envelope, DecodedTexts& decoded) {
+  EnvelopeOpener(envelope, decoded).open();
+}
+
+}  // namespace
+
 [[gnu::flatten]] Envelope open_envelope(std::string_view line, DecodedTexts& decoded) {
   Envelope envelope{.message = line};
-  EnvelopeOpener(envelope, decoded).open();
+  if (!open_usual_envelope(line, envelope)) open_any_envelope(envelope, decoded);
   return envelope;
 }
 

@@ -29,9 +29,13 @@ using search::Printout;
 using Detail = search::Requirements::Detail;
 
 struct ParsedLine {
+  // The entry is read in its place: a copy would wait for the narrow stores that have just made it.
+  ParsedLine(Span place, std::string_view line, std::optional<Server> server, DecodedTexts& decoded)
+      : span(place), entry(server ? read_log_entry(line, *server, decoded) : LogEntry()) {}
+
   Span span;
   search::Terms terms = 0;
-  LogEntry entry{};
+  LogEntry entry;
 };
 
 // Finds the keys of a chunk's lines. One for each worker.
@@ -46,11 +50,11 @@ class KeyReader {
   void read(std::string_view text, std::vector<ParsedLine>& lines, DecodedTexts& decoded) {
     lines.clear();
     decoded.clear();
-    for (std::size_t begin = 0; begin < text.size(); begin = lines.back().span.end) {
-      const Span span{begin, search::end_of_line(text, begin, rules_.terminator)};
-      std::string_view line = span.in(text);
+    for (std::size_t begin = 0, end = 0; begin < text.size(); begin = end) {
+      end = search::end_of_line(text, begin, rules_.terminator);
+      std::string_view line = text.substr(begin, end - begin);
       if (line.ends_with(rules_.terminator)) line.remove_suffix(1);
-      lines.push_back({span, 0, server_ ? read_log_entry(line, *server_, decoded) : LogEntry()});
+      lines.emplace_back(Span{begin, end}, line, server_, decoded);
     }
     if (key_) read_keys(text, lines);
     if (end_) read_ends(text, lines);
@@ -238,10 +242,16 @@ class GroupSearch {
         transactions_.note_disconnection(line.entry, position_ + line.span.begin);
       }
       if (line.entry.may_join() || selects(line.terms)) {
-        const search::Lines place{line.span.in(chunk.text), chunk.offset + line.span.begin, number};
-        const bool is_in_range = !times || times->holds(line.span.begin);
-        has_transactions_ |=
-            transactions_.add(line.entry, {&input, place, position_ + line.span.begin, line.terms, is_in_range});
+        const LogLine logged{&input,
+                             {line.span.in(chunk.text), chunk.offset + line.span.begin, number},
+                             position_ + line.span.begin,
+                             line.terms,
+                             !times || times->holds(line.span.begin)};
+        if (transactions_.add(line.entry, logged)) {
+          has_transactions_ = true;
+        } else {
+          judge_alone(logged);
+        }
       }
       ++number;
     }
@@ -272,27 +282,50 @@ class GroupSearch {
     if (is_over) stop_.raise();
   }
 
-  void judge(Group& group) {
-    if (!selects(group.terms) || !group.is_in_range || is_done()) return;
-    const auto [printout, tools, is_direct] = destination_;
-    assert(printout != nullptr && tools != nullptr);
-    ++summary_.selected;
-    if (run_.report.needs.statistics) {
-      for (const Group::Run& run : group.runs) {
-        summary_.matches += tools->count_matches(run.span.in(group.text));
-        matched_inputs_.insert(run.input);
-      }
-    }
-    summary_.with_match = std::max<std::uint64_t>(1, matched_inputs_.size());
-    if (!prints_) return;
-    const bool is_spaced = run_.report.spacing.within_input && summary_.selected > 1;
-    Printout::Divider divider = is_spaced ? Printout::Divider::blank_line : Printout::Divider::none;
+  void judge(const Group& group) {
+    if (!admit(group.terms, group.is_in_range)) return;
     for (const Group::Run& run : group.runs) {
-      printout->add_copy({run.input, {run.span.in(group.text), run.offset, run.number}, summary_.selected, divider});
-      divider = Printout::Divider::none;
+      const search::Lines lines{run.span.in(group.text), run.offset, run.number};
+      note_matches(run.input, lines.text);
+      if (!prints_) continue;
+      const Printout::Divider divider = &run == &group.runs.front() ? first_divider() : Printout::Divider::none;
+      destination_.printout->add_copy({run.input, lines, summary_.selected, divider});
     }
-    if (!is_direct) return;
-    printout->write(*tools, direct_);
+    print_if_direct();
+  }
+
+  // A line of no transaction is a group of its own. It needs no copy, since it is printed before its chunk is gone.
+  void judge_alone(const LogLine& line) {
+    if (!admit(line.terms, line.is_in_range)) return;
+    note_matches(line.input, line.place.text);
+    if (prints_) destination_.printout->add({line.input, line.place, summary_.selected, first_divider()});
+    print_if_direct();
+  }
+
+  // Whether a group that has ended is selected. If so, it is counted.
+  bool admit(search::Terms terms, bool is_in_range) {
+    if (!selects(terms) || !is_in_range || is_done()) return false;
+    assert(destination_.printout != nullptr && destination_.tools != nullptr);
+    ++summary_.selected;
+    summary_.with_match = std::max<std::uint64_t>(1, summary_.with_match);
+    return true;
+  }
+
+  void note_matches(const Input* input, std::string_view lines) {
+    if (!run_.report.needs.statistics) return;
+    summary_.matches += destination_.tools->count_matches(lines);
+    matched_inputs_.insert(input);
+    summary_.with_match = matched_inputs_.size();
+  }
+
+  [[nodiscard]] Printout::Divider first_divider() const {
+    const bool is_spaced = run_.report.spacing.within_input && summary_.selected > 1;
+    return is_spaced ? Printout::Divider::blank_line : Printout::Divider::none;
+  }
+
+  void print_if_direct() {
+    if (!prints_ || !destination_.is_direct) return;
+    destination_.printout->write(*destination_.tools, direct_);
     direct_.flush_if_full();
   }
 

@@ -46,37 +46,22 @@ Effect sendmail_effect(const Event& event) {
   }
 }
 
-}  // namespace
-
-LogEntry read_log_entry(std::string_view line, Server server, DecodedTexts& decoded) {
-  assert(server == Server::postfix || server == Server::exim || server == Server::sendmail);
-  Envelope envelope = open_envelope(line, decoded);
-  // A transport of Postfix may log under any name with a slash.
-  const bool may_be_postfix = envelope.server == Server::foreign && envelope.program.find('/', 1) != line.npos &&
-                              !envelope.program.starts_with('/');
-  if (may_be_postfix) envelope.server = Server::postfix;
-  if (std::string_view message = envelope.message; envelope.server == Server::postfix) {
-    if (ascii::take_prefix(message, "disconnect from ")) {
-      const std::string_view client = text_before(text_after(message, "["), "]");
-      return {.host = name_hash(envelope.host), .client = name_hash(client), .effect = Effect::disconnects};
-    }
-    // Many lines have no key, and of those the refusals take the longest to read.
-    if (message.starts_with("connect from ") || message.starts_with("NOQUEUE: ")) return {};
-  }
-
+void describe_event(const Envelope& envelope, Server server, LogEntry& entry) {
   const Event event = read_event(envelope);
-  LogEntry entry{.key = event.queue_id, .link = event.link, .host = name_hash(envelope.host)};
+  entry.key = event.queue_id;
+  entry.link = event.link;
+  entry.host = name_hash(envelope.host);
   if (event.message_id.size() > 2) entry.message_id = hash_bytes(event.message_id.data(), event.message_id.size());
   if (event.kind == Event::Kind::blocked || event.kind == Event::Kind::scanned) {
     if (event.server != Server::exim) entry.effect = Effect::scans;
-    if (event.server != Server::exim || server == Server::exim) return entry;
+    if (event.server != Server::exim || server == Server::exim) return;
   }
   // A line with no envelope may have a queue id and nothing else that tells whose it is.
   const bool is_own = event.server == server || (envelope.server == Server::unnamed && server != Server::exim &&
                                                  event.server != Server::exim && event.kind <= Event::Kind::routine);
-  if (!is_own) return {.key = entry.key, .host = entry.host, .effect = Effect::mentions};
-
-  if (server == Server::postfix) {
+  if (!is_own) {
+    entry = {.key = entry.key, .host = entry.host, .effect = Effect::mentions};
+  } else if (server == Server::postfix) {
     entry.effect = postfix_effect(event);
     if (entry.effect == Effect::refuses_command) entry.client = name_hash(event.client);
     if (entry.effect != Effect::mentions) entry.instance = instance_hash(envelope.program);
@@ -85,6 +70,28 @@ LogEntry read_log_entry(std::string_view line, Server server, DecodedTexts& deco
     entry.recipients = event.recipients;
   } else if (event.kind == Event::Kind::removed || event.is_last) {
     entry.effect = Effect::ends;
+  }
+}
+
+}  // namespace
+
+// Flattened, as open_envelope is.
+[[gnu::flatten]] LogEntry read_log_entry(std::string_view line, Server server, DecodedTexts& decoded) {
+  assert(server == Server::postfix || server == Server::exim || server == Server::sendmail);
+  Envelope envelope = open_envelope(line, decoded);
+  // A transport of Postfix may log under any name with a slash.
+  const bool may_be_postfix = envelope.server == Server::foreign && envelope.program.find('/', 1) != line.npos &&
+                              !envelope.program.starts_with('/');
+  if (may_be_postfix) envelope.server = Server::postfix;
+  std::string_view message = envelope.server == Server::postfix ? envelope.message : std::string_view();
+  LogEntry entry;
+  if (ascii::take_prefix(message, "disconnect from ")) {
+    entry.host = name_hash(envelope.host);
+    entry.client = name_hash(text_before(text_after(message, "["), "]"));
+    entry.effect = Effect::disconnects;
+  } else if (!message.starts_with("connect from ") && !message.starts_with("NOQUEUE: ")) {
+    // Those two are most of the lines without a key, and a refusal takes the longest to read.
+    describe_event(envelope, server, entry);
   }
   return entry;
 }

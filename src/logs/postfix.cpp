@@ -200,6 +200,8 @@ bool read_queued(std::string_view text, Event& event) {
     event.message_id = text;
   } else if (text == "removed" || text.starts_with("removed (")) {
     event.kind = Kind::removed;
+  } else if (text.starts_with("info: ")) {  // a header, which some servers log for each message
+    event.kind = Kind::routine;
   } else if (text.starts_with("uid=")) {
     event.kind = Kind::opened;
     event.link = leading_id(text_after(text.substr(text.rfind('>') + 1), "orig_id="));

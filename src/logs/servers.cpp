@@ -28,7 +28,8 @@ Event read_unnamed(std::string_view message) {
 
 }  // namespace
 
-Event read_event(const Envelope& envelope) {
+// Not inlined, since read_log_entry is flattened.
+[[gnu::noinline]] Event read_event(const Envelope& envelope) {
   std::string_view message = envelope.message;
   Event event{.server = envelope.server};
   switch (envelope.server) {

@@ -29,12 +29,7 @@ Transactions::~Transactions() = default;
 bool Transactions::add(const LogEntry& entry, const LogLine& line) {
   advance(line.position);
   Transaction* const transaction = transaction_of(entry, line.position);
-  if (transaction == nullptr) {
-    OpenGroup& alone = new_group(line.position);
-    append(alone, line);
-    end_group(alone);
-    return false;
-  }
+  if (transaction == nullptr) return false;
   append(*transaction->group, line);
   if (Transaction* other = find_on_any_host(entry.link, transaction->host, transaction)) link(*transaction, *other);
   apply(*transaction, entry, line.position);

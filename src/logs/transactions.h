@@ -54,7 +54,7 @@ class Transactions {
   Transactions(bool keep_text, std::function<void(Group&)> on_end);
   ~Transactions();
 
-  // False if the line belongs to no transaction. It is then a group of its own.
+  // False if the line belongs to no transaction. It is then not kept.
   bool add(const LogEntry& entry, const LogLine& line);
   // For a line whose effect is `disconnects`, which need not be added as well.
   void note_disconnection(const LogEntry& entry, std::uint64_t position);

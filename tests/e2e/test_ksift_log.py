@@ -212,6 +212,10 @@ class Offenders(LogTest):
         self.assertEqual(self.offenders(log, "--offenders=1", "--trusted=10.0.0.0/8, 192.0.2.1", "--trusted=ours"),
                          [])
 
+    def test_a_policy_service_is_not_postfix(self):
+        log = [refusal(CLIENT).replace("/smtpd", name) for name in ("/policy-spf", "/policyd")]
+        self.assertEqual(self.offenders(log, "--offenders=1"), [])
+
     def test_a_repeated_message_counts_each_time(self):
         head, text = refusal(CLIENT).split(": ", 1)
         self.assertEqual(self.offenders([f"{head}: message repeated 5 times: [ {text}]"], "--offenders=5"), [CLIENT])
