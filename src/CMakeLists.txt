@@ -66,6 +66,13 @@ if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   endforeach()
 endif()
 
+# At -O2, GCC leaves calls even to vector::push_back in their loops. Inlining more gains about 5% on the groups-* races.
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND NOT KLEENE_SANITIZE)
+  foreach(layer literal automata scan engine search print)
+    target_compile_options(kleene_${layer} PRIVATE --param=max-inline-insns-auto=40 --param=early-inlining-insns=14)
+  endforeach()
+endif()
+
 if(KLEENE_LINKS_AS_NEEDED)
   target_link_libraries(kleene PRIVATE -Wl,--pop-state)
 endif()

@@ -54,7 +54,11 @@ std::string Pattern::explain() const {
     cuts = options().lines.multiline ? "chunks: cut between lines, where no match crosses\n"
                                      : "chunks: a very long line may be cut, where no match crosses\n";
   }
-  return program_->explain() + cuts + "bounds: " + (program_->facts().longest ? "leftmost-longest" : "leftmost-first") +
+  return explain_matching() + cuts;
+}
+
+std::string Pattern::explain_matching() const {
+  return program_->explain() + "bounds: " + (program_->facts().longest ? "leftmost-longest" : "leftmost-first") +
          "\ninstruction set: " + std::string(simd::name(options().isa.value_or(simd::Isa::portable))) + '\n';
 }
 

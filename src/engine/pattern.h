@@ -41,6 +41,8 @@ class Pattern {
 
   // The planner's choice, in lines of text.
   [[nodiscard]] std::string explain() const;
+  // The same, without the line on how inputs are cut into chunks.
+  [[nodiscard]] std::string explain_matching() const;
   [[nodiscard]] const Program& program() const { return *program_; }
 
  private:

@@ -74,7 +74,7 @@ search::Report Counter::report() {
     return std::make_unique<MatchTally>(selector, std::move(replacement), add_part());
   };
   using Viewed = search::Report::Viewed;
-  return {.needs = {.only_matches = what_ == Of::matches, .binary_lines = true},
+  return {.needs = {.only_matches = what_ == Of::matches, .binary_lines = true, .line_parts = what_ == Of::matches},
           .make_formatter = make_tally,
           .viewed = what_ == Of::rules ? Viewed::all_lines : Viewed::record};
 }

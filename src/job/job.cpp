@@ -17,14 +17,6 @@ std::vector<engine::Pattern> all_patterns(const Job& job) {
   return patterns;
 }
 
-// Without its line on chunks, which only a search of lines by one pattern cuts at that pattern's safe cuts.
-std::string explain_matching(const engine::Pattern& pattern) {
-  std::string text = pattern.explain();
-  const std::size_t line = text.rfind("\nchunks: ");
-  if (line != std::string::npos) text.erase(line, text.find('\n', line + 1) - line);
-  return text;
-}
-
 // Null if the run has to hold each record until it is judged.
 const records::HitPlan* hit_plan_for(const Job& job, const search::Run& run) {
   if (!job.records) return job.hits.get();
@@ -35,10 +27,11 @@ const records::HitPlan* hit_plan_for(const Job& job, const search::Run& run) {
 }  // namespace
 
 std::string Job::explain() const {
+  // Only a search of lines by one pattern cuts chunks at that pattern's safe cuts.
   const bool is_by_lines_alone = !records && !hits && !grouping && !rules && query.term_count() == 1;
-  std::string text = is_by_lines_alone ? query.main.explain() : explain_matching(query.main);
-  for (const engine::Pattern& term : query.required) text.append("\n--and\n").append(explain_matching(term));
-  if (query.excluded) text.append("\n--not\n").append(explain_matching(*query.excluded));
+  std::string text = is_by_lines_alone ? query.main.explain() : query.main.explain_matching();
+  for (const engine::Pattern& term : query.required) text.append("\n--and\n").append(term.explain_matching());
+  if (query.excluded) text.append("\n--not\n").append(query.excluded->explain_matching());
   if (records) text.append(records->explain());
   if (hits) text.append(records::explain_seams(hits->margin));
   return text + explain_index();

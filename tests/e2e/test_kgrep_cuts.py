@@ -50,6 +50,15 @@ class Cuts(harness.TestCase):
                           ["-nm40", "-A3"], ["-n", "--replace", "<$1>"], ["--vimgrep", "-h"]):
                 self.assert_same_when_cut("--multiline", *flags, pattern)
 
+    def test_matches_that_take_every_line_end_are_those_of_python(self):
+        text = code_like(3000).replace("\r", "")
+        self.write("f", text)
+        for pattern in (r"\s+", r".*\n", r"\n(?!.)"):
+            self.assertEqual(self.search("--multiline", "-c", pattern, chunk=600), f"{len(re.findall(pattern, text))}\n")
+        # These outputs tie each line to the next.
+        self.assertEqual(self.search("--multiline", "--replace", " ", r"\n", chunk=600), text.replace("\n", " ") + "\n")
+        self.assertEqual(self.search("--rg", "-U", "--json", r"\n", chunk=600).count('"type":"match"'), 1)
+
     def test_long_lines_give_the_answers_of_python(self):
         text = long_lines()
         self.write("f", text)
@@ -61,6 +70,7 @@ class Cuts(harness.TestCase):
                 self.assertEqual(self.search("-on", pattern, **how), "".join(f"{n}:{m}\n" for n, m in matches))
                 self.assertEqual(self.search("-c", pattern, **how), f"{len(dict(matches))}\n")
                 self.assertEqual(self.search("--count-matches", pattern, **how), f"{len(matches)}\n")
+        self.assertEqual(self.search("--top=1", "Milton", chunk=800).split(), [str(text.count("Milton")), "Milton"])
 
     def test_flags_that_need_a_whole_line_get_it(self):
         self.write("f", long_lines())
