@@ -36,8 +36,12 @@ std::size_t PeekStream::read(std::span<char> buffer) {
     taken_ += count;
     return count;
   }
-  if (fault_) std::rethrow_exception(fault_);
+  throw_any_fault();
   return rest_ ? rest_->read(buffer) : 0;
+}
+
+void PeekStream::throw_any_fault() const {
+  if (fault_) std::rethrow_exception(fault_);
 }
 
 }  // namespace kleene::io

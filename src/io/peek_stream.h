@@ -21,6 +21,8 @@ class PeekStream final : public ByteStream {
   // The same after at most one read, which may give fewer.
   std::string_view peek_once(std::size_t size);
   std::size_t read(std::span<char> buffer) override;
+  // For a reader that goes no further: throws the fault that peeking has met, if it has.
+  void throw_any_fault() const;
   [[nodiscard]] bool is_idle() const override { return taken_ == head_.size() && rest_ && rest_->is_idle(); }
 
  private:

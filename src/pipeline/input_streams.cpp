@@ -74,7 +74,8 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, StreamOrigi
 
   NulRule nuls = nul_rule_of(head);
   nuls.block = 0;  // the rest of a NUL's block cannot be read ahead in a stream
-  if (skips_as_binary(nuls, head) || !begin()) return;
+  if (skips_as_binary(nuls, head)) return stream->throw_any_fault();  // damage may have made the NULs
+  if (!begin()) return;
   const std::size_t text_start = bom_size(head, options_);
   const bool is_long_file = origin.file && head.size() == head_size && text_start == 0;
   if (encoding && is_long_file && read_transcoded_file(*origin.file, *encoding, nuls)) return;

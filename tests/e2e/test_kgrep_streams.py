@@ -1,5 +1,6 @@
 """Compressed streams, archives, short reads, walks and preprocessors: nothing is lost without a message."""
 
+import gzip
 import os
 import random
 import select
@@ -50,6 +51,10 @@ class Compressed(harness.TestCase):
                 self.check(self.kgrep("2999", self.write(f"a.{ending}", damaged)), "", 2, "cannot read this")
         for text in "pin да\n".encode("utf-16"), b"pin " + "слова без пробелов\n".encode("cp1251") * 9:
             self.check(self.kgrep("-c", "pin", self.write("a.gz", text)), "1\n")
+
+    def test_damage_that_makes_a_walked_file_seem_binary(self):
+        self.write("d/a.gz", gzip.compress(b"pin one\npin two\n", 0).replace(b" one", b"\0one"))
+        self.check(self.kgrep("--search-zip", "pin", "d"), "", 2, "a.gz: cannot read this gzip data")
 
     def test_damage_in_the_magic_number(self):
         self.shell("seq 3000 >text")

@@ -161,9 +161,7 @@ TEST_P(AgainstItsTool, ReadsWhatItReadsAndRefusesWhatItRefuses) {
       EXPECT_EQ(ours.bytes.size(), theirs.size());
       EXPECT_TRUE(ours.bytes == theirs || (may_garble_otherwise && theirs != stream.text));
     }
-    // One step of ISA-L decodes up to two literals and the symbol after them, and is undone whole if the input ends.
-    const std::size_t slack = tool.format == Compression::gzip ? 2 : 0;
-    EXPECT_GE(common_start(ours.bytes, stream.text) + slack, common_start(theirs, stream.text));
+    EXPECT_GE(common_start(ours.bytes, stream.text), common_start(theirs, stream.text));
     refusals += tool_refuses ? 1 : 0;
   }
   EXPECT_GE(refusals, 3);
@@ -209,6 +207,35 @@ TEST(ManyThreads, GiveWhatOneGives) {
     ASSERT_TRUE(pool.reserve_memory(pool.memory_budget())) << "all that was reserved has been released";
     EXPECT_TRUE(unpack(format, stream.bytes, &pool).bytes == stream.text);
     pool.release_memory(pool.memory_budget());
+  }
+}
+
+// libzstd's call for whole frames accepts this, and its tool does not.
+TEST(ManyThreads, RefuseAZstdMatchFromBeyondTheWindow) {
+  const test::ScratchDirectory scratch;
+  const std::string first = pack_with("zstd -q --zstd=wlog=10", std::string(2 << 20, 'x')).bytes;
+  // By RFC 8878: a window of 1 KiB and no checksum, blocks of 1,024 equal bytes, and one with a match 8,189 bytes back.
+  std::string frame = "\x28\xB5\x2F\xFD\0\0"s;
+  for (int block = 0; block < 16; ++block) frame += "\x02\x20\0x"s;
+  frame += "\x45\0\0\0\1\x54\0\x0D\0\0\x20"s;
+  const std::string bytes = first + first + frame;
+  test::write_file("damaged", bytes);
+  ASSERT_NE(std::system("zstd -qt damaged 2>/dev/null"), 0);
+  DecodingPool pool(3);
+  EXPECT_NE(unpack(Compression::zstd, bytes, &pool).fault, "");
+  EXPECT_GT(pool.tasks_submitted(), 0U);
+}
+
+TEST(Gzip, GivesWhatZlibGivesWhereverItIsCut) {
+  const test::ScratchDirectory scratch;
+  const std::string text = numbered_lines(200'000);
+  const std::string bytes = pack_with("gzip", text).bytes;
+  for (std::size_t size = 5000; size < 5150; ++size) {
+    const Drained ours = unpack(Compression::gzip, bytes.substr(0, size));
+    const Drained zlibs = drain_stream(*gunzip(source_of(bytes.substr(0, size)), Inflater::zlib), 1 << 16);
+    EXPECT_EQ(ours.fault, zlibs.fault);
+    EXPECT_GE(ours.bytes.size(), zlibs.bytes.size()) << size;
+    EXPECT_TRUE(text.starts_with(ours.bytes)) << size;
   }
 }
 

@@ -4,10 +4,12 @@
 #include <zlib.h>
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <memory>
 #include <new>
 #include <optional>
+#include <string>
 #include <string_view>
 
 #include "io/codec/formats.h"
@@ -39,6 +41,24 @@ bool is_plausible_gzip_header(std::string_view header) {
   return flags < 0x20 && (level == 0 || level == 2 || level == 4) && (system < 20 || system == 255);
 }
 
+// One step of ISA-L decodes up to two literals and the symbol after them, and is undone whole if the input ends within
+// it. These are those literals: what a copy of the state gives, whichever byte comes next.
+std::string literals_held_by(const inflate_state& state) {
+  const auto copy = std::make_unique<inflate_state>();
+  std::string agreed;
+  for (unsigned next = 0; next <= UINT8_MAX && (next == 0 || !agreed.empty()); ++next) {
+    const std::array<char, 8> input{static_cast<char>(next)};
+    std::array<char, 2> output{};
+    Window window{.in = {input.data(), input.size()}, .out = output};
+    *copy = state;
+    run_codec(*copy, window, isal_library().isal_inflate);
+    const std::string_view text(output.data(), output.size() - window.out.size());
+    if (next == 0) agreed = text;
+    agreed.erase(std::ranges::mismatch(agreed, text).in1, agreed.end());
+  }
+  return agreed;
+}
+
 class GzipDecoder final : public FramedDecoder {
  public:
   explicit GzipDecoder(bool may_use_isal) {
@@ -52,6 +72,7 @@ class GzipDecoder final : public FramedDecoder {
 
   void step(Window& window) override {
     if (stage_ == Stage::damaged) return give_up(window);
+    if (stage_ == Stage::cut_short) return window.give(before_damage_);
     if (stage_ == Stage::between_members) {
       if (window.in.empty() || window.in.front() == '\0') return window.skip_padding();
       if (window.in.front() != gzip_magic.front()) throw_stray_bytes(window);
@@ -105,7 +126,7 @@ class GzipDecoder final : public FramedDecoder {
   }
 
  private:
-  enum class Stage : std::uint8_t { between_members, header, body, damaged };
+  enum class Stage : std::uint8_t { between_members, header, body, damaged, cut_short };
 
   // zlib reads every header, since it can be fed one in pieces and told to stop just after it.
   void run_zlib(Window& window) {
@@ -132,8 +153,16 @@ class GzipDecoder final : public FramedDecoder {
       state->avail_out = static_cast<std::uint32_t>(end - state->next_out);
       return status;
     };
+    const std::size_t room = window.out.size();
     if (run_codec(*isal_, window, call) == ISAL_DECOMP_OK) {
       if (isal_->block_state == ISAL_BLOCK_FINISH) stage_ = Stage::between_members;
+      const bool is_starved = window.supply == Supply::ended && window.in.empty() && window.out.size() == room;
+      if (is_starved && isal_->block_state == ISAL_BLOCK_CODED) {
+        stage_ = Stage::cut_short;
+        last_literals_ = literals_held_by(*isal_);
+        before_damage_ = last_literals_;
+        window.give(before_damage_);
+      }
       return;
     }
     // ISA-L decodes up to 64 KB into a buffer of its own, and on damage gives only what there is room for.
@@ -151,7 +180,8 @@ class GzipDecoder final : public FramedDecoder {
   Stage stage_ = Stage::between_members;
   z_stream zlib_{};
   std::unique_ptr<inflate_state> isal_;
-  std::string_view before_damage_;  // what is left to give, in isal_
+  std::string last_literals_;
+  std::string_view before_damage_;  // what is left to give, in isal_ or last_literals_
 };
 
 }  // namespace

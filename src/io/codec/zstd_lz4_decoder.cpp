@@ -82,9 +82,21 @@ void measure_zstd_frame(std::string_view bytes, FrameMeasure& frame) {
     frame.decoded_size += block.decoded_size;
     if (!block.is_last) continue;
     frame.decoded_size = std::min(frame.decoded_size, stated_zstd_size(bytes).value_or(UINT64_MAX));
+    frame.working_memory = descriptor.has_checksum() ? 0 : frame.decoded_size;  // the part of its window that is used
     frame.state = FrameMeasure::State::finished;
     return;
   }
+}
+
+// Whether each of the frames is skippable, or a zstd frame with a checksum.
+bool are_all_checked(std::string_view frames) {
+  while (!frames.empty()) {
+    const std::size_t size = ZSTD_findFrameCompressedSize(frames.data(), frames.size());
+    if (ZSTD_isError(size) != 0) return false;
+    if (starts_zstd_frame(frames) && !ZstdDescriptor(frames).has_checksum()) return false;
+    frames.remove_prefix(size);
+  }
+  return true;
 }
 
 class ZstdOrLz4Decoder final : public FramedDecoder {
@@ -119,9 +131,11 @@ class ZstdOrLz4Decoder final : public FramedDecoder {
 
   [[nodiscard]] std::unique_ptr<FramedDecoder> fork() const override { return make_zstd_or_lz4_decoder(); }
 
-  // In one call, the output itself serves as the window, which saves a copy.
+  // In one call, the output itself serves as the window, which saves a copy. But that call accepts a match from
+  // beyond the frame's window, so without a checksum it would garble what the stream decoder refuses.
   std::optional<std::size_t> decode_frames(std::string_view frames, std::span<char> out,
-                                           const std::atomic<bool>& /*is_abandoned*/) override {
+                                           const std::atomic<bool>& is_abandoned) override {
+    if (!are_all_checked(frames)) return FramedDecoder::decode_frames(frames, out, is_abandoned);
     const std::size_t size = ZSTD_decompress(out.data(), out.size(), frames.data(), frames.size());
     if (ZSTD_isError(size) != 0) return std::nullopt;
     return size;
