@@ -163,7 +163,11 @@ std::string_view FileChunks::fetch(Piece& piece, std::uint64_t begin, std::uint6
 }
 
 void FileChunks::verify() const {
-  if (mapped_ && mapped_->has_lost_pages()) throw_shrunk();
+  if (!mapped_ || !mapped_->has_lost_pages()) return;
+  // A map loses pages if the file shrinks, and also if the disk fails to read them.
+  char last = 0;
+  if (io::read_at(descriptor_, {&last, 1}, extent_.size - 1) == 0) throw_shrunk();
+  throw Error(Error::Kind::io, "part of the file could not be read, or it shrank while it was being searched");
 }
 
 }  // namespace kleene::search

@@ -239,6 +239,23 @@ TEST(Gzip, GivesWhatZlibGivesWhereverItIsCut) {
   }
 }
 
+// A flipped bit early in a stream often makes a match reach back past the text's start.
+TEST(Gzip, GivesNoBytesThatItDidNotDecode) {
+  const test::ScratchDirectory scratch;
+  const std::string bytes = pack_with("gzip -n", numbered_lines(30'000)).bytes;
+  std::size_t stopped_early = 0;
+  for (std::size_t at = 200; at < 1200; ++at) {
+    std::string damaged = bytes;
+    damaged[at] = static_cast<char>(damaged[at] ^ 1 << at % 8);
+    const Drained ours = unpack(Compression::gzip, damaged);
+    const Drained zlibs = drain_stream(*gunzip(source_of(damaged), Inflater::zlib), 1 << 16);
+    EXPECT_EQ(ours.fault, zlibs.fault) << at;
+    EXPECT_TRUE(ours.bytes == zlibs.bytes) << at << ": " << ours.bytes.size() << " bytes for " << zlibs.bytes.size();
+    stopped_early += zlibs.bytes.size() < 20'000 ? 1 : 0;
+  }
+  EXPECT_GT(stopped_early, 10U);
+}
+
 TEST(Bzip2, ReadsBlocksThatRepeatThemselvesOrGrowFiftyFold) {
   const test::ScratchDirectory scratch;
   std::string periodic;

@@ -5,7 +5,9 @@
 
 #include <algorithm>
 #include <array>
+#include <cstddef>
 #include <cstdint>
+#include <cstring>
 #include <memory>
 #include <new>
 #include <optional>
@@ -59,11 +61,35 @@ std::string literals_held_by(const inflate_state& state) {
   return agreed;
 }
 
+// The state ends with a large buffer, of which only the start is in use.
+void copy_state(const inflate_state& from, inflate_state& to) {
+  std::memcpy(&to, &from, offsetof(inflate_state, tmp_out_buffer) + static_cast<std::size_t>(from.tmp_out_valid));
+}
+
+// As isal_inflate. On damage, its fast loop counts bytes of output that it has not written. So such a call is taken
+// back, and made again in steps of less input than that loop needs.
+int inflate_exactly(inflate_state& state, inflate_state& saved) {
+  constexpr std::uint32_t too_few_for_fast_loop = 7;
+  copy_state(state, saved);
+  int status = isal_library().isal_inflate(&state);
+  if (status == ISAL_DECOMP_OK) return status;
+
+  copy_state(saved, state);
+  const std::uint8_t* const input_end = state.next_in + state.avail_in;
+  do {
+    state.avail_in = std::min(too_few_for_fast_loop, static_cast<std::uint32_t>(input_end - state.next_in));
+    status = isal_library().isal_inflate(&state);
+  } while (status == ISAL_DECOMP_OK && state.avail_in == 0 && state.next_in < input_end && state.avail_out > 0);
+  state.avail_in = static_cast<std::uint32_t>(input_end - state.next_in);
+  return status;
+}
+
 class GzipDecoder final : public FramedDecoder {
  public:
   explicit GzipDecoder(bool may_use_isal) {
     if (may_use_isal && isal_library().library.is_complete()) {
       isal_ = std::make_unique<inflate_state>();
+      isal_before_ = std::make_unique_for_overwrite<inflate_state>();
     }
     constexpr int with_gzip_wrapper = 16;
     if (inflateInit2(&zlib_, MAX_WBITS + with_gzip_wrapper) != Z_OK) throw std::bad_alloc();
@@ -146,13 +172,7 @@ class GzipDecoder final : public FramedDecoder {
   }
 
   void run_isal(Window& window) {
-    const auto call = [](inflate_state* state) {
-      const std::uint8_t* const end = state->next_out + state->avail_out;
-      const int status = isal_library().isal_inflate(state);
-      // On damage, its fast loop counts 274 bytes that it has not written.
-      state->avail_out = static_cast<std::uint32_t>(end - state->next_out);
-      return status;
-    };
+    const auto call = [&](inflate_state* state) { return inflate_exactly(*state, *isal_before_); };
     const std::size_t room = window.out.size();
     if (run_codec(*isal_, window, call) == ISAL_DECOMP_OK) {
       if (isal_->block_state == ISAL_BLOCK_FINISH) stage_ = Stage::between_members;
@@ -180,6 +200,7 @@ class GzipDecoder final : public FramedDecoder {
   Stage stage_ = Stage::between_members;
   z_stream zlib_{};
   std::unique_ptr<inflate_state> isal_;
+  std::unique_ptr<inflate_state> isal_before_;  // scratch space
   std::string last_literals_;
   std::string_view before_damage_;  // what is left to give, in isal_ or last_literals_
 };
