@@ -68,5 +68,28 @@ TEST(PublicCorpora, SearchesAndLocatesInSequences) {
   EXPECT_THROW(corpus_transcript(Regex("A"), {.locate = true}, records), Error);
 }
 
+TEST(PublicCorpora, AllowsEditsInBothViews) {
+  const std::string reads = "@a\nTTGACT\n+\nGGTCAA\n@b\nCGGTCA\n+\nIIIIII\n@c\nAA";
+  const FileSearchOptions options{
+      .edits = 1, .substitutions_only = true, .sequences = SequenceFormat::fastq, .both_strands = true, .locate = true};
+  EXPECT_EQ(corpus_transcript(Regex("GGTCA"), options, reads), "a:1-6#0- b:1-6#0+ not FASTQ: the l ");
+  EXPECT_EQ(corpus_transcript(Regex("cafés"), {.edits = 1, .json_fields = {"t"}}, R"({"t":"kaf\u00e9s"})"),
+            "1[kaf\\u00e9s] ");
+}
+
+TEST(PublicCorpora, PlacesTheFaultInAMotif) {
+  for (const auto translate : {iupac_pattern, prosite_pattern}) {
+    try {
+      ADD_FAILURE() << translate("AC!");
+    } catch (const Error& error) {
+      EXPECT_EQ(error.place().offset, 2U);
+      const Error moved = error.at({.file = "motifs", .line = 3});
+      EXPECT_EQ(moved.kind(), Error::Kind::syntax);
+      EXPECT_STREQ(moved.what(), error.what());
+      EXPECT_EQ(moved.place().line, 3U);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace kleene
