@@ -89,7 +89,9 @@ class JobCompiler {
                   "a query has at most " + std::to_string(search::max_required_terms) + " --and terms");
     }
     check_views(query_, spec_.pattern.engine.lines);
-    PatternList& list = read_list(spec_.patterns, spec_.pattern);
+    PatternOptions main_options = spec_.pattern;
+    main_options.files_may_be_fasta = has_sequences(query_);
+    PatternList& list = read_list(spec_.patterns, main_options);
     const bool is_futile = selects_nothing(list);
     const bool names_rules = spec_.uses.rule_names || !query_.rule_sets.empty();
     // GNU grep then does not even parse the patterns.
@@ -211,8 +213,10 @@ class JobCompiler {
   void add_records(Job& job, std::size_t term_count, std::optional<engine::Pattern> record_start) const {
     FormatSources sources{.query = job.query, .record_start = std::move(record_start)};
     for (std::size_t term = 0; has_view(query_) && term < term_count; ++term) {
-      const std::span<const engine::Rule> rules = job.pattern_lists[term]->rules();
-      sources.terms.push_back({{rules.begin(), rules.end()}, job.query.main.options()});
+      const PatternList& list = *job.pattern_lists[term];
+      sources.terms.push_back({.rules = {list.rules().begin(), list.rules().end()},
+                               .options = job.query.main.options(),
+                               .motifs = list.motifs()});
     }
     if (job.rules && has_view(query_)) {
       records::Alternatives& main = sources.terms.front();
@@ -221,7 +225,7 @@ class JobCompiler {
       for (const rules::Rule& rule : job.rules->rules()) main.rules.push_back({rule.pattern, rule.syntax});
     }
     if (query_.locates) {
-      job.hits = make_hit_plan(query_, sources, job.pattern_lists.front()->texts_as_written());
+      job.hits = make_hit_plan(query_, sources, job.pattern_lists.front()->names());
     } else {
       job.records = make_record_format(query_, sources);
     }

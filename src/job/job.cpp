@@ -17,14 +17,13 @@ std::vector<engine::Pattern> all_patterns(const Job& job) {
   return patterns;
 }
 
-// Null if the run has to hold each record until it is judged.
-const records::HitPlan* hit_plan_for(const Job& job, const search::Run& run) {
-  if (!job.records) return job.hits.get();
-  const bool may_name_rules_of_record = job.rules && !run.report.needs.line_parts;
-  return records::wants_only_matches(run) && !may_name_rules_of_record ? job.records->match_plan() : nullptr;
-}
-
 }  // namespace
+
+const records::HitPlan* Job::hit_plan_for(const search::Options& inputs, const search::Requirements& needs) const {
+  if (!records) return hits.get();
+  const bool may_name_rules_of_record = rules && !needs.line_parts;
+  return records::wants_only_matches(inputs, needs) && !may_name_rules_of_record ? records->match_plan() : nullptr;
+}
 
 std::string Job::explain() const {
   // Only a search of lines by one pattern cuts chunks at that pattern's safe cuts.
@@ -57,7 +56,7 @@ search::Summary Job::run_on(const search::Options& inputs, const search::Report&
 
   const auto make_selector = [this] { return std::make_unique<RuleSelector>(query, rules); };
   if (grouping) return logs::search_groups(query, *grouping, run, make_selector);
-  if (const records::HitPlan* plan = hit_plan_for(*this, run)) return records::search_hits(*plan, run);
+  if (const records::HitPlan* plan = hit_plan_for(inputs, report.needs)) return records::search_hits(*plan, run);
   if (records) return records::search_records(query, *records, run, make_selector);
   // Only a search by lines can use an index.
   const std::shared_ptr<index::Lookup> lookup = make_lookup(inputs);

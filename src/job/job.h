@@ -46,6 +46,10 @@ struct Job {
   // The fields that no record of a finished run had.
   [[nodiscard]] std::vector<std::string> missing_fields(const search::Summary& summary) const;
 
+  // Not null if such a run finds the hits in sequences one by one, and holds no record until it is judged.
+  [[nodiscard]] const records::HitPlan* hit_plan_for(const search::Options& inputs,
+                                                     const search::Requirements& needs) const;
+
   // See search::Run for the contract.
   search::Summary run(const search::Report& report, search::Sink& sink, StopSignal* stop = nullptr) const {
     return run_on(options, report, sink, stop);

@@ -13,7 +13,6 @@
 #include "io/text_file.h"
 #include "io/transcode.h"
 #include "parallel/thread_pool.h"
-#include "records/motifs.h"
 #include "simd/simd.h"
 
 namespace kleene::job {
@@ -84,6 +83,7 @@ PatternList::PatternList(std::span<const PatternSource> sources, PatternOptions 
     const std::string_view text = texts_[i];
     const std::size_t first_rule = rules_.size();
     if (sources[i].is_file) {
+      if (options_.files_may_be_fasta && add_fasta_records(text, sources[i].text)) continue;
       if (!text.empty())
         add_lines(text.substr(0, text.size() - text.ends_with('\n')), {sources[i].text, 1}, diagnostics);
       continue;
@@ -117,12 +117,16 @@ void PatternList::translate_motifs(Diagnostics& diagnostics) {
   }
 }
 
-std::vector<std::string> PatternList::texts_as_written() const {
-  if (!motifs_.empty()) return {motifs_.begin(), motifs_.end()};
-  std::vector<std::string> texts;
-  texts.reserve(rules_.size());
-  for (const engine::Rule& rule : rules_) texts.emplace_back(rule.text);
-  return texts;
+std::vector<std::string> PatternList::names() const {
+  std::vector<std::string> names;
+  names.reserve(rules_.size());
+  for (std::size_t rule = 0; rule < rules_.size(); ++rule) {
+    names.emplace_back(motifs_.empty() ? rules_[rule].text : motifs_[rule]);
+  }
+  for (const auto& [rule, record] : fasta_records_) {
+    if (!record.name.empty()) names[rule] = record.name;
+  }
+  return names;
 }
 
 std::string PatternList::read_file(const std::string& path) const {
@@ -155,6 +159,19 @@ void PatternList::add_lines(std::string_view text, const Origin& origin, Diagnos
   if (blanks > 1) warning += " (there are " + std::to_string(blanks) + " blank lines)";
   diagnostics.push_back(
       {Diagnostic::Severity::warning, {Error::Kind::syntax, warning, {origin.file, first_blank - first + 1}}});
+}
+
+// False if the text is not FASTA.
+bool PatternList::add_fasta_records(std::string_view text, const std::string& file) try {
+  std::vector<records::NamedMotif> motifs = records::read_fasta_motifs(text);
+  for (records::NamedMotif& motif : motifs) {
+    source_starts_.push_back({rules_.size(), {file, motif.line}});
+    const std::string& letters = fasta_records_.emplace_back(rules_.size(), std::move(motif)).second.letters;
+    rules_.push_back({letters, syntax_});
+  }
+  return !motifs.empty();
+} catch (const Error& error) {
+  throw error.at({file, error.place().line});
 }
 
 void PatternList::apply_smart_case() {

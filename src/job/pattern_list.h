@@ -2,15 +2,18 @@
 #pragma once
 
 #include <cstddef>
+#include <deque>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <vector>
 
 #include "engine/pattern.h"
 #include "job/diagnostic.h"
 #include "job/spec.h"
+#include "records/motifs.h"
 
 namespace kleene::job {
 
@@ -35,8 +38,10 @@ class PatternList {
   // The text of each source, which for a file is its contents.
   [[nodiscard]] std::span<const std::string> texts() const { return texts_; }
 
-  // Each rule's text, before any translation from another notation.
-  [[nodiscard]] std::vector<std::string> texts_as_written() const;
+  // The rules before their translation from another notation; none if they are regexes.
+  [[nodiscard]] std::span<const std::string_view> motifs() const { return motifs_; }
+  // Each rule's header, if it came from FASTA; else its motif or its text.
+  [[nodiscard]] std::vector<std::string> names() const;
 
   // Whether it is plain from the texts alone that no line is selected, with or without -v.
   [[nodiscard]] bool selects_nothing(bool invert) const;
@@ -55,6 +60,7 @@ class PatternList {
   void load_definitions(Diagnostics& diagnostics);
   std::string read_file(const std::string& path) const;
   void add_lines(std::string_view text, const Origin& origin, Diagnostics& diagnostics);
+  bool add_fasta_records(std::string_view text, const std::string& file);
   void translate_motifs(Diagnostics& diagnostics);
   void apply_smart_case();
   [[nodiscard]] std::optional<std::size_t> first_rule_with_newline() const;
@@ -70,6 +76,7 @@ class PatternList {
   std::vector<std::string> texts_;  // never reallocated, since the rules view them
   std::vector<engine::Rule> rules_;
   std::vector<SourceStart> source_starts_;
+  std::deque<std::pair<std::size_t, records::NamedMotif>> fasta_records_;  // each with the rule that views it
   // Under a Notation, the rules view the translations instead.
   std::vector<std::string_view> motifs_;
   std::vector<std::string> translations_;

@@ -10,16 +10,16 @@
 namespace kleene::job {
 namespace {
 
-bool has_sequences(const QuerySpec& spec) {
-  return spec.records == RecordFormat::fasta || spec.records == RecordFormat::fastq;
-}
-
 records::SequenceOptions sequence_options(const QuerySpec& spec) {
   using records::SequenceSyntax;
   return {spec.records == RecordFormat::fasta ? SequenceSyntax::fasta : SequenceSyntax::fastq, spec.both_strands};
 }
 
 }  // namespace
+
+bool has_sequences(const QuerySpec& spec) {
+  return spec.records == RecordFormat::fasta || spec.records == RecordFormat::fastq;
+}
 
 bool has_view(const QuerySpec& spec) { return has_sequences(spec) || spec.records == RecordFormat::json_lines; }
 

@@ -24,6 +24,7 @@ struct FormatSources {
 };
 
 bool has_view(const QuerySpec& spec);
+bool has_sequences(const QuerySpec& spec);
 
 // Throws an Error of kind usage if the spec's options for views make no sense together.
 void check_views(const QuerySpec& spec, const LineRules& lines);

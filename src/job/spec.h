@@ -34,6 +34,7 @@ struct PatternOptions {
   // As ripgrep: a LF does not part two patterns, and the standard dialect has no back-references or look-around.
   bool ripgrep = false;
   Notation notation = Notation::regex;
+  bool files_may_be_fasta = false;  // then each record of one is a pattern; compile() sets this for sequences
 };
 
 // The first are in the order in which --records names them.

@@ -34,11 +34,17 @@ void HitFinder::find(std::string_view text, Span lines, std::vector<Hit>& hits) 
   find(plan_.kind, strands_, text, lines, hits);
 }
 
-void HitFinder::find(HitPlan::Kind kind, Strands strands, std::string_view text, Span lines, std::vector<Hit>& hits) {
+void HitFinder::for_each_match(std::string_view letters, Found found) {
+  assert(plan_.kind == HitPlan::Kind::matches);
+  for_each(plan_.kind, strands_, letters, {0, letters.size()}, found);
+}
+
+// The forward strand's come first.
+void HitFinder::for_each(HitPlan::Kind kind, Strands strands, std::string_view text, Span lines, Found found) {
   const auto find_on = [&](std::string_view letters, bool is_reverse) {
     const auto add = [&](std::uint32_t motif, Span hit) {
       const std::size_t begin = is_reverse ? lines.end - hit.end : lines.begin + hit.begin;
-      hits.push_back({{begin, begin + hit.size()}, motif, is_reverse});
+      found({{begin, begin + hit.size()}, motif, is_reverse});
     };
     if (kind == HitPlan::Kind::occurrences) return occurrences_.find(letters, add);
     matcher_.find_all(letters, [&](Span match) {
@@ -46,22 +52,27 @@ void HitFinder::find(HitPlan::Kind kind, Strands strands, std::string_view text,
       return true;
     });
   };
-  hits.clear();
   if (strands != Strands::reverse) find_on(lines.in(text), false);
-  const auto forward_count = static_cast<std::ptrdiff_t>(hits.size());
-  if (strands != Strands::forward) {
-    other_strand_.clear();
-    append_reverse_complement(lines.in(text), plan_.rna, other_strand_);
-    find_on(other_strand_, true);
-  }
+  if (strands == Strands::forward) return;
+  other_strand_.clear();
+  append_reverse_complement(lines.in(text), plan_.rna, other_strand_);
+  find_on(other_strand_, true);
+  // Else each worker could come to hold a chromosome.
+  constexpr std::size_t most_kept_for_reuse = 8 << 20;
+  if (other_strand_.size() > most_kept_for_reuse) std::string().swap(other_strand_);
+}
 
+void HitFinder::find(HitPlan::Kind kind, Strands strands, std::string_view text, Span lines, std::vector<Hit>& hits) {
+  hits.clear();
+  for_each(kind, strands, text, lines, [&](const Hit& hit) { hits.push_back(hit); });
   const auto is_earlier = [](const Hit& left, const Hit& right) {
     return std::tie(left.span.begin, left.motif, left.is_reverse) <
            std::tie(right.span.begin, right.motif, right.is_reverse);
   };
   if (kind == HitPlan::Kind::occurrences) return std::sort(hits.begin(), hits.end(), is_earlier);
-  std::reverse(hits.begin() + forward_count, hits.end());
-  std::inplace_merge(hits.begin(), hits.begin() + forward_count, hits.end(), is_earlier);
+  const auto reverse_hits = std::ranges::partition_point(hits, [](const Hit& hit) { return !hit.is_reverse; });
+  std::reverse(reverse_hits, hits.end());
+  std::inplace_merge(hits.begin(), reverse_hits, hits.end(), is_earlier);
 }
 
 void HitFinder::find(Fragments& fragments, std::vector<Hit>& hits) {

@@ -13,6 +13,7 @@
 #include <string_view>
 #include <vector>
 
+#include "base/function_ref.h"
 #include "engine/matcher.h"
 #include "engine/occurrence_finder.h"
 #include "records/hit_plan.h"
@@ -35,6 +36,8 @@ class HitFinder {
     bool is_cut;  // else the next search must start at a resume_point()
   };
 
+  using Found = FunctionRef<void(const Hit&)>;
+
   // The plan must outlive this.
   explicit HitFinder(const HitPlan& plan);
 
@@ -43,16 +46,19 @@ class HitFinder {
   // Likewise for some fragments, which get their inner parts: the spans in which the hits that begin are right,
   // whatever the other chunks hold. An inner part lies a margin or more from each end at which its record may go on.
   void find(Fragments& fragments, std::vector<Hit>& hits);
+  // For a plan of matches: those in some letters, in no particular order.
+  void for_each_match(std::string_view letters, Found found);
 
   // A stop near the end of some letters of a record that may go on, at `from` or later. They must be two margins long.
   std::optional<Stop> last_stop(std::string_view letters, std::size_t from);
   // A position, a margin or more before the stop, from which a search gives the same matches after the stop as one from
-  // the start of the letters, which gave `hits`. It is 0 if no later one is found.
+  // the start of the letters, which gave `hits` in the two margins before the stop. It is 0 if no later one is found.
   std::size_t resume_point(std::string_view letters, std::size_t stop, std::span<const Hit> hits);
 
  private:
   enum class Strands : std::uint8_t { forward, reverse, both };
 
+  void for_each(HitPlan::Kind kind, Strands strands, std::string_view text, Span lines, Found found);
   void find(HitPlan::Kind kind, Strands strands, std::string_view text, Span lines, std::vector<Hit>& hits);
   std::optional<Span> inner_part(std::string_view text, const Fragment& fragment);
   std::optional<Span> outermost_cuts(std::string_view text, Span zone, Strands strands);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cassert>
 #include <optional>
+#include <utility>
 
 namespace kleene::records {
 namespace {
@@ -29,8 +30,7 @@ void HitJoiner::take(const search::Chunk& chunk, const Fragments& fragments, std
   const std::uint64_t position = record_size();  // of the fragment
   if (!fragment.starts) {
     keep(chunk, fragments, {fragment.letters.begin, inner->begin + margin_});
-    search_kept(finder);
-    give_before(kept_.size() - margin_, give);
+    settle(kept_.size() - margin_, finder, give);
   }
   if (const std::span<const Hit> hits = hits_beginning_in(all_hits, *inner); !hits.empty()) {
     give({.hits = hits,
@@ -51,10 +51,7 @@ void HitJoiner::take(const search::Chunk& chunk, const Fragments& fragments, std
 }
 
 void HitJoiner::close(HitFinder& finder, Give give) {
-  if (has_unsettled_) {
-    search_kept(finder);
-    give_before(kept_.size(), give);
-  }
+  if (has_unsettled_) settle(kept_.size(), finder, give);
   clear();
 }
 
@@ -82,36 +79,67 @@ void HitJoiner::settle_most(HitFinder& finder, Give give) {
   if (kept_.size() / 4 <= margin_ || kept_.size() / 2 < left_over_) return;
   const std::optional<HitFinder::Stop> stop = finder.last_stop(kept_, settled_);
   if (!stop) return;
-  search_kept(finder);
-  const std::size_t needed_from = stop->is_cut ? stop->at - margin_ : finder.resume_point(kept_, stop->at, kept_hits_);
-  give_before(stop->at, give);
-  forget_before(needed_from);
+  std::size_t needed_from = stop->at - margin_;
+  if (kind_ == HitPlan::Kind::occurrences) {
+    give_occurrences(stop->at, finder, give);
+    keep_from(needed_from, kept_, {});
+  } else {
+    const std::shared_ptr<const MarkedStretch> stretch = give_matches(stop->at, finder, give);
+    if (!stop->is_cut) {
+      stretch->list({needed_from - std::min(needed_from, margin_), stop->at}, kept_hits_);
+      needed_from = finder.resume_point(stretch->letters(), stop->at, kept_hits_);
+    }
+    keep_from(needed_from, stretch->letters(), stretch->places());
+  }
+  settled_ = stop->at - needed_from;
   left_over_ = kept_.size();
 }
 
-void HitJoiner::give_before(std::size_t end, Give give) {
-  assert(settled_ <= end && end <= kept_.size());
-  if (const std::span<const Hit> hits = hits_beginning_in(kept_hits_, {settled_, end}); !hits.empty()) {
-    give({.hits = hits,
-          .letters = kept_,
-          .position = kept_from_ + hits.front().span.begin,
-          .places = kept_places_,
-          .owner = &kept_hits_});
-  }
-  settled_ = end;
+// Gives the hits that are still due before a position. The kept letters are then of no more use.
+void HitJoiner::settle(std::size_t end, HitFinder& finder, Give give) {
+  if (kind_ == HitPlan::Kind::occurrences) return give_occurrences(end, finder, give);
+  give_matches(end, finder, give);
 }
 
-void HitJoiner::forget_before(std::size_t begin) {
-  assert(begin <= settled_ && begin < kept_.size());
-  const std::span<const LetterPlace> wanted = places_of(kept_places_, {begin, kept_.size()});
-  kept_places_.erase(kept_places_.begin(), kept_places_.end() - std::ssize(wanted));
-  for (LetterPlace& place : kept_places_) {
-    place = place.advanced_to(std::max(place.letter, begin));
-    place.letter -= begin;
+// The kept letters move into the result.
+std::shared_ptr<const MarkedStretch> HitJoiner::give_matches(std::size_t end, HitFinder& finder, Give give) {
+  constexpr std::size_t letters_in_batch = 4096;
+  assert(settled_ <= end && end <= kept_.size());
+  auto stretch =
+      std::make_shared<const MarkedStretch>(std::exchange(kept_, {}), std::exchange(kept_places_, {}), finder);
+  for (std::size_t from = settled_; from < end; from += letters_in_batch) {
+    stretch->list({from, std::min(from + letters_in_batch, end)}, kept_hits_);
+    if (kept_hits_.empty()) continue;
+    give({.hits = kept_hits_,
+          .letters = stretch->letters(),
+          .position = kept_from_ + kept_hits_.front().span.begin,
+          .places = stretch->places(),
+          .stretch = stretch});
   }
-  kept_.erase(0, begin);
+  return stretch;
+}
+
+void HitJoiner::give_occurrences(std::size_t end, HitFinder& finder, Give give) {
+  assert(settled_ <= end && end <= kept_.size());
+  finder.find(kept_, {0, kept_.size()}, kept_hits_);
+  const std::span<const Hit> hits = hits_beginning_in(kept_hits_, {settled_, end});
+  if (hits.empty()) return;
+  give({.hits = hits,
+        .letters = kept_,
+        .position = kept_from_ + hits.front().span.begin,
+        .places = {},
+        .owner = &kept_hits_});
+}
+
+// Of the letters that were kept until now, keeps those from a position on.
+void HitJoiner::keep_from(std::size_t begin, std::string_view letters, std::span<const LetterPlace> places) {
+  assert(begin < letters.size() && kept_places_.empty());
+  for (const LetterPlace& run : places_of(places, {begin, letters.size()})) {
+    kept_places_.push_back(run.advanced_to(std::max(run.letter, begin)));
+    kept_places_.back().letter -= begin;
+  }
+  kept_ = std::string(letters.substr(begin));
   kept_from_ += begin;
-  settled_ -= begin;
 }
 
 }  // namespace kleene::records

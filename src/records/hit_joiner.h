@@ -5,6 +5,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <memory>
 #include <span>
 #include <string>
 #include <string_view>
@@ -13,6 +14,7 @@
 #include "base/function_ref.h"
 #include "pipeline/handler.h"
 #include "records/hit_finder.h"
+#include "records/marked_stretch.h"
 
 namespace kleene::records {
 
@@ -25,9 +27,10 @@ struct HitBatch {
   std::span<const LetterPlace> places;
   std::uint64_t offset = 0;
   std::uint64_t line = 0;
-  // Null if the batch lasts as long as its chunk. Otherwise this holds the hits, and may be taken over, and the letters
-  // and places are gone once the batch has been given.
-  std::vector<Hit>* owner = nullptr;
+  // A batch lasts as long as its chunk, unless it is of a seam. Then its hits are gone once it has been given, and one
+  // of these is set.
+  std::vector<Hit>* owner = nullptr;  // of occurrences, which may be taken over; their letters are gone too
+  std::shared_ptr<const MarkedStretch> stretch{};  // of matches: it has their letters, and can list them again
 };
 
 // It follows one record at a time.
@@ -36,7 +39,7 @@ class HitJoiner {
   using Give = FunctionRef<void(const HitBatch&)>;
 
   // The plan must outlive this.
-  explicit HitJoiner(const HitPlan& plan) : margin_(plan.margin) {}
+  explicit HitJoiner(const HitPlan& plan) : kind_(plan.kind), margin_(plan.margin) {}
 
   // Takes one of the fragments, for which HitFinder::find gave the hits. If it starts a record, the one before must
   // have been closed.
@@ -50,10 +53,12 @@ class HitJoiner {
   [[nodiscard]] std::uint64_t record_size() const { return kept_from_ + kept_.size(); }
   void keep(const search::Chunk& chunk, const Fragments& fragments, Span letters);
   void settle_most(HitFinder& finder, Give give);
-  void search_kept(HitFinder& finder) { finder.find(kept_, {0, kept_.size()}, kept_hits_); }
-  void give_before(std::size_t end, Give give);
-  void forget_before(std::size_t begin);
+  void settle(std::size_t end, HitFinder& finder, Give give);
+  std::shared_ptr<const MarkedStretch> give_matches(std::size_t end, HitFinder& finder, Give give);
+  void give_occurrences(std::size_t end, HitFinder& finder, Give give);
+  void keep_from(std::size_t begin, std::string_view letters, std::span<const LetterPlace> places);
 
+  HitPlan::Kind kind_;
   std::size_t margin_;
   // Letters of the record, in which a search finds the right hits from `settled_` on, as far as it can see.
   std::string kept_;

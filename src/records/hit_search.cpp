@@ -85,31 +85,37 @@ struct HitSearch {
   [[nodiscard]] bool finds_matches() const { return plan.kind == HitPlan::Kind::matches; }
 };
 
+// Of a match's first letter, in the input.
+std::uint64_t offset_of(const HitBatch& batch, const Hit& hit) {
+  const std::size_t letter = hit.span.begin;
+  return batch.offset + places_of(batch.places, {letter, letter + 1}).front().advanced_to(letter).offset;
+}
+
 // What the ordered step leaves for the format step.
 class SettledHits {
  public:
-  void add(HitBatch batch, std::string_view record_name) {
-    if (batch.owner != nullptr) {
-      const Seam& seam = seams_.emplace_back(Seam{std::move(*batch.owner),
-                                                  std::string(batch.places.empty() ? "" : batch.letters),
-                                                  {batch.places.begin(), batch.places.end()}});
-      batch.letters = seam.letters;
-      batch.places = seam.places;
-    }
-    entries_.push_back({batch, std::string(record_name)});
+  void add(const HitBatch& batch, std::string_view record_name) {
+    if (batch.owner != nullptr) seam_hits_.push_back(std::move(*batch.owner));
+    const Span starts{batch.hits.front().span.begin, batch.hits.back().span.begin + 1};
+    entries_.push_back({batch, starts, std::string(record_name)});
   }
 
   [[nodiscard]] bool empty() const { return entries_.empty() && !problem; }
   void clear() {
     entries_.clear();
-    seams_.clear();
+    seam_hits_.clear();
     problem.reset();
   }
 
   void write(const HitSearch& search, const search::Input& input, HitWorker& worker, search::Results& out) const {
     if (search.finds_matches()) {
-      for (const Entry& entry : entries_) write_matches(entry.batch, input, worker, out);
-    } else if (!entries_.empty()) {
+      std::vector<Hit> listed;
+      for (const Entry& entry : entries_) {
+        const HitBatch& batch = entry.batch;
+        if (batch.stretch) batch.stretch->list(entry.starts, listed);
+        write_matches(batch.stretch ? listed : batch.hits, batch, input, worker, out);
+      }
+    } else {
       write_occurrences(search, input, worker, out);
     }
     if (problem) out.report(*problem);
@@ -120,18 +126,14 @@ class SettledHits {
  private:
   struct Entry {
     HitBatch batch;
+    Span starts;  // of its hits
     std::string record_name;
   };
-  struct Seam {
-    std::vector<Hit> hits;
-    std::string letters;  // only matches, which have places, need them
-    std::vector<LetterPlace> places;
-  };
 
-  static void write_matches(const HitBatch& batch, const search::Input& input, HitWorker& worker,
-                            search::Results& out) {
-    auto runs = places_of(batch.places, {batch.hits.front().span.begin, batch.letters.size()});
-    for (const Hit& hit : batch.hits) {
+  static void write_matches(std::span<const Hit> hits, const HitBatch& batch, const search::Input& input,
+                            HitWorker& worker, search::Results& out) {
+    auto runs = places_of(batch.places, {hits.front().span.begin, batch.letters.size()});
+    for (const Hit& hit : hits) {
       while (runs.size() > 1 && runs[1].letter <= hit.span.begin) runs = runs.subspan(1);
       const LetterPlace place = runs.front().advanced_to(hit.span.begin);
       const std::string_view text = worker.selector.show(batch.letters, hit);
@@ -141,20 +143,29 @@ class SettledHits {
 
   void write_occurrences(const HitSearch& search, const search::Input& input, HitWorker& worker,
                          search::Results& out) const {
+    constexpr std::size_t hits_in_write = 1024;
     std::vector<search::SequenceHit> hits;
-    for (const auto& [batch, name] : entries_) {
+    const auto write_hits = [&] {
+      if (search.report.take_hits) {
+        search.report.take_hits(hits, out);
+      } else {
+        const std::string lines = search::bed_lines(hits);
+        worker.formatter->lines(input, {.text = lines, .matching = false}, out);
+      }
+      hits.clear();
+    };
+    for (const auto& [batch, starts, name] : entries_) {
       for (const Hit& hit : batch.hits) {
-        const std::uint64_t begin = batch.position + (hit.span.begin - batch.hits.front().span.begin);
+        const std::uint64_t begin = batch.position + (hit.span.begin - starts.begin);
         hits.push_back({name, begin, begin + hit.span.size(), hit.motif, search.plan.names[hit.motif], hit.is_reverse});
+        if (hits.size() == hits_in_write) write_hits();
       }
     }
-    if (search.report.take_hits) return search.report.take_hits(hits, out);
-    const std::string lines = search::bed_lines(hits);
-    worker.formatter->lines(input, {.text = lines, .matching = false}, out);
+    if (!hits.empty()) write_hits();
   }
 
   std::vector<Entry> entries_;
-  std::deque<Seam> seams_;  // which the entries may view
+  std::deque<std::vector<Hit>> seam_hits_;  // which the entries may view
 };
 
 class HitHandler final : public search::InputHandler {
@@ -219,7 +230,9 @@ class HitHandler final : public search::InputHandler {
       State& state = handler_.state_;
       const Step step{search_.worker(worker), settled_, out};
       const std::optional<Fault> fault = sequences_.mend(search_.plan.options.syntax, chunk.text, state.sequences);
-      state.is_binary = chunk.binary_from != std::string_view::npos;
+      if (chunk.binary_from != std::string_view::npos) {
+        state.binary_from = std::min(state.binary_from, chunk.offset + chunk.binary_from);
+      }
       step.worker.finder.find(sequences_.head, head_hits_);
       settled_.clear();
       handler_.take_fragments(chunk, sequences_.head, head_hits_, step);
@@ -232,6 +245,7 @@ class HitHandler final : public search::InputHandler {
 
     void format(const Chunk& /*chunk*/, unsigned worker, search::Results& out) override {
       settled_.write(search_, *handler_.state_.input, search_.worker(worker), out);
+      settled_.clear();  // it may hold a long stretch
     }
 
    private:
@@ -273,7 +287,7 @@ class HitHandler final : public search::InputHandler {
     state_.record_has_hit = false;
   }
 
-  void take_hits(const HitBatch& batch, const Step& step) {
+  void take_hits(HitBatch batch, const Step& step) {
     search::InputResult& result = state_.result;
     result.matches += batch.hits.size();
     if (!search_.finds_matches()) {
@@ -282,9 +296,12 @@ class HitHandler final : public search::InputHandler {
       ++result.selected;
     }
     if (needs_.detail != Detail::lines) return;
-    if (search_.finds_matches() && state_.is_binary && !needs_.binary_lines) {
-      result.withheld = true;
-      return;
+    if (search_.finds_matches() && state_.binary_from != search::no_limit && !needs_.binary_lines) {
+      const auto is_in_text = [&](const Hit& hit) { return offset_of(batch, hit) < state_.binary_from; };
+      const auto first_withheld = std::ranges::partition_point(batch.hits, is_in_text);
+      result.withheld |= first_withheld != batch.hits.end();
+      batch.hits = {batch.hits.begin(), first_withheld};
+      if (batch.hits.empty()) return;
     }
     if (!std::exchange(result.begun, true)) step.worker.formatter->begin(*state_.input, step.out);
     step.settled.add(batch, state_.record_name);
@@ -297,7 +314,7 @@ class HitHandler final : public search::InputHandler {
     SequenceState sequences{};
     std::string record_name{};  // only occurrences need it
     bool record_has_hit = false;
-    bool is_binary = false;
+    std::uint64_t binary_from = search::no_limit;
     std::optional<std::uint64_t> stopped_at{};  // the end of the last record that -m allows
     std::uint64_t position = 0;                 // of the output, when the input began
     std::chrono::steady_clock::time_point start{};
@@ -313,9 +330,7 @@ class HitHandler final : public search::InputHandler {
 
 }  // namespace
 
-bool wants_only_matches(const search::Run& run) {
-  const search::Options& options = run.options;
-  const search::Requirements& needs = run.report.needs;
+bool wants_only_matches(const search::Options& options, const search::Requirements& needs) {
   if (options.invert || options.times) return false;
   if (needs.detail != Detail::lines) return needs.statistics;
   return needs.only_matches && !needs.gaps && options.before_context == 0 && options.after_context == 0;

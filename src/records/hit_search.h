@@ -9,10 +9,11 @@
 namespace kleene::records {
 
 // Whether a search by records wants nothing of a record but its matches, so that search_hits can stand in for it.
-bool wants_only_matches(const search::Run& run);
+bool wants_only_matches(const search::Options& options, const search::Requirements& needs);
 
 // Occurrences go to Report::take_hits, and InputResult::selected counts them. Of the options only `input` applies.
-// Matches go to Formatter::matches one by one, and the results are those of search_records.
+// Matches go to Formatter::matches one by one, even under Requirements::selected_lines, since no line is held. The
+// results are those of search_records.
 search::Summary search_hits(const HitPlan& plan, const search::Run& run);
 
 }  // namespace kleene::records

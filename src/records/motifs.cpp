@@ -6,6 +6,8 @@
 
 #include "base/ascii.h"
 #include "kleene/error.h"
+#include "records/sequence_reader.h"
+#include "simd/simd.h"
 
 namespace kleene::records {
 namespace {
@@ -164,5 +166,32 @@ std::string translate_iupac(std::string_view motif) {
 }
 
 std::string translate_prosite(std::string_view motif) { return PrositeParser(motif).translate(); }
+
+std::vector<NamedMotif> read_fasta_motifs(std::string_view text) {
+  Fragments records;
+  ReaderState state;
+  records.read(SequenceSyntax::fasta, text, {0, text.size()}, state);
+  // Blank lines and comments may come first.
+  if (!records.list.empty() && !records.list.front().starts && records.list.front().letters.empty()) {
+    records.list.erase(records.list.begin());
+  }
+  if (records.list.empty() || !records.list.front().starts) return {};
+  if (records.fault) {
+    throw Error(Error::Kind::syntax, records.fault->message,
+                {.line = simd::count_byte(text.substr(0, records.fault->at), '\n') + 1});
+  }
+
+  std::vector<NamedMotif> motifs;
+  std::size_t line = simd::count_byte(text.substr(0, records.list.front().raw.begin), '\n') + 1;
+  for (const Fragment& record : records.list) {
+    if (record.letters.empty()) throw Error(Error::Kind::syntax, "this motif has no letters", {.line = line});
+    const std::string_view raw = record.raw.in(text);
+    const std::string_view header = raw.substr(0, raw.find('\n'));
+    motifs.push_back(
+        {header.substr(1, header.find_last_not_of(" \t\r")), std::string(record.letters.in(records.letters)), line});
+    line += simd::count_byte(raw, '\n');
+  }
+  return motifs;
+}
 
 }  // namespace kleene::records

@@ -68,10 +68,10 @@ Reach reach_of(std::span<const Alternatives> patterns) {
 
 bool is_written_as_rna(std::span<const Alternatives> patterns) {
   const auto has = [&](std::string_view letters) {
-    return std::any_of(patterns.begin(), patterns.end(), [&](const Alternatives& pattern) {
-      return std::any_of(pattern.rules.begin(), pattern.rules.end(), [&](const engine::Rule& rule) {
-        return rule.text.find_first_of(letters) != std::string_view::npos;
-      });
+    const auto has_one = [&](std::string_view text) { return text.find_first_of(letters) != std::string_view::npos; };
+    return std::ranges::any_of(patterns, [&](const Alternatives& pattern) {
+      return pattern.motifs.empty() ? std::ranges::any_of(pattern.rules, has_one, &engine::Rule::text)
+                                    : std::ranges::any_of(pattern.motifs, has_one);
     });
   };
   return has("Uu") && !has("Tt");

@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <string_view>
 #include <vector>
 
 #include "engine/options.h"
@@ -17,6 +18,7 @@ struct Alternatives {
   std::vector<engine::Rule> rules;
   engine::Options options;
   bool is_plain = true;  // else a subject may be selected for what it lacks, as by a negated rule of a table
+  std::span<const std::string_view> motifs{};  // as they were written, if the rules are translations of them
 };
 
 // Literals of which each match holds one. Nothing if there are none, or so many that filtering would not pay.

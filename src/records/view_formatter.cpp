@@ -49,6 +49,13 @@ class ViewSelector final : public search::Selector {
     return hull;
   }
 
+  // From now on, they are about a match that comes without its record.
+  void show_lone_match(std::span<const Span> groups) {
+    show_record({});
+    shown_ = Shown::match;
+    groups_.assign(groups.begin(), groups.end());
+  }
+
   std::string_view decoded() {
     if (!decoded_) decoded_ = view_->decode(record_);
     return *decoded_;
@@ -153,7 +160,7 @@ class LineCounter {
   std::uint64_t number_;
 };
 
-class ViewFormatter final : public search::Formatter {
+class ViewFormatter final : public ViewedFormatter {
  public:
   ViewFormatter(const search::Report& report, const engine::Pattern& pattern, search::Selector& real,
                 std::unique_ptr<View> view)
@@ -198,6 +205,12 @@ class ViewFormatter final : public search::Formatter {
     }
   }
 
+  void lone_match(const search::Input& input, const search::Lines& match, std::span<const Span> groups,
+                  search::Results& out) override {
+    selector_.show_lone_match(groups);
+    inner_->matches(input, match, out);
+  }
+
  private:
   using Viewed = search::Report::Viewed;
 
@@ -221,11 +234,16 @@ class ViewFormatter final : public search::Formatter {
 
 }  // namespace
 
+std::unique_ptr<ViewedFormatter> make_viewed_formatter(const search::Report& report, const RecordFormat& format,
+                                                       const engine::Pattern& pattern, search::Selector& selector) {
+  return std::make_unique<ViewFormatter>(report, pattern, selector, format.make_view());
+}
+
 search::Report through_view(search::Report report, const RecordFormat& format, const engine::Pattern& pattern) {
   if (!format.traits().has_view) return report;
   search::Report wrapped = report;
   wrapped.make_formatter = [inner = std::move(report), &format, &pattern](search::Selector& selector) {
-    return std::make_unique<ViewFormatter>(inner, pattern, selector, format.make_view());
+    return make_viewed_formatter(inner, format, pattern, selector);
   };
   return wrapped;
 }

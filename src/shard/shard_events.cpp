@@ -1,6 +1,8 @@
 #include "shard/shard_events.h"
 
 #include <algorithm>
+#include <cassert>
+#include <span>
 #include <utility>
 
 #include "simd/simd.h"
@@ -19,7 +21,9 @@ std::optional<std::uint64_t> take_optional(ShardReader& shard) {
 
 class ShardRecorder final : public search::Formatter {
  public:
-  ShardRecorder(const ShardPart* part, char terminator) : is_cut_(part != nullptr), terminator_(terminator) {
+  // `groups_from` is null if the pattern has no groups.
+  ShardRecorder(const ShardPart* part, char terminator, search::Selector* groups_from)
+      : is_cut_(part != nullptr), terminator_(terminator), groups_from_(groups_from) {
     if (is_cut_) part_ = *part;
   }
 
@@ -47,6 +51,23 @@ class ShardRecorder final : public search::Formatter {
     put_text(lines.text.substr(foreign.size(), end - begin), out);
   }
 
+  // Only a search for hits calls this, with one match at a time. It shows no context, so it reads only its own part.
+  void matches(const search::Input& /*input*/, const search::Lines& match, search::Results& out) override {
+    assert(match.offset >= part_.own.begin && match.offset < part_.own.end && part_.lines_before == 0);
+    groups_.assign(1, {0, match.text.size()});
+    if (groups_from_ != nullptr) groups_from_->captures(match.text, {0, match.text.size()}, groups_);
+    put_event(ShardEvent::match, out);
+    put_number(match.offset, out);
+    put_number(match.number, out);
+    put_number(groups_.size() - 1, out);
+    for (const Span group : std::span(groups_).subspan(1)) {
+      const bool is_set = group != engine::unset_group;
+      put_optional(is_set ? std::optional(group.begin) : std::nullopt, out);
+      if (is_set) put_number(group.end, out);
+    }
+    put_text(match.text, out);
+  }
+
   void end(const search::Input& input, const search::InputResult& result, search::Output& out) override {
     if (!result.begun) put_input(input, out);
     put_event(ShardEvent::end, out);
@@ -71,16 +92,20 @@ class ShardRecorder final : public search::Formatter {
   ShardPart part_;
   bool is_cut_;
   char terminator_;
+  search::Selector* groups_from_;
+  std::vector<Span> groups_;
 };
 
 }  // namespace
 
-search::Report record_events(search::Requirements needs, const ShardPart* part, char terminator) {
+search::Report record_events(search::Requirements needs, const ShardPart* part, char terminator, bool has_groups) {
   // Whether numbers are shown may depend on the terminal that the merge writes to.
   needs.line_numbers = needs.detail == search::Requirements::Detail::lines;
   needs.total_lines = needs.line_numbers;
   needs.selected_lines = true;
-  return {needs, [=](search::Selector& /*selector*/) { return std::make_unique<ShardRecorder>(part, terminator); }};
+  return {needs, [=](search::Selector& selector) {
+            return std::make_unique<ShardRecorder>(part, terminator, has_groups ? &selector : nullptr);
+          }};
 }
 
 void record_fields(std::uint64_t fields_found, search::Sink& shard) {
@@ -111,6 +136,7 @@ bool ShardPlayer::play(ShardReader& shard) {
       case ShardEvent::begin: play_begin(); break;
       case ShardEvent::gap: play_gap(); break;
       case ShardEvent::lines: play_lines(shard); break;
+      case ShardEvent::match: play_match(shard); break;
       case ShardEvent::end: play_end(shard); break;
       case ShardEvent::problem: play_problem(shard); break;
       case ShardEvent::fields: play_fields(shard); break;
@@ -173,6 +199,28 @@ void ShardPlayer::play_lines(ShardReader& shard) {
   } else {
     formatter_.lines(input(), lines, out_);
   }
+}
+
+void ShardPlayer::play_match(ShardReader& shard) {
+  if (viewed_formatter_ == nullptr || !only_matches_) shard.fail("the shard is damaged: it has a match out of place");
+  search::Lines match;
+  match.offset = shard.number();
+  match.number = shard.number() + file_.result.lines;
+  groups_.resize(1);
+  for (std::uint64_t left = shard.number(); left > 0; --left) {
+    const std::optional<std::uint64_t> begin = take_optional(shard);
+    groups_.push_back(begin ? Span{*begin, shard.number()} : engine::unset_group);
+  }
+  match.text = shard.text();
+  groups_.front() = {0, match.text.size()};
+  const auto fits = [&](Span group) {
+    return group == engine::unset_group || (group.begin <= group.end && group.end <= match.text.size());
+  };
+  if (!std::ranges::all_of(groups_, fits)) shard.fail("the shard is damaged: a group lies outside its match");
+  if (skips_part_ || match.text.empty()) return;
+
+  play_begin();
+  viewed_formatter_->lone_match(input(), match, groups_, out_);
 }
 
 void ShardPlayer::play_end(ShardReader& shard) {

@@ -5,8 +5,10 @@
 #include <cstdint>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "pipeline/direct_output.h"
+#include "records/view_formatter.h"
 #include "search/search.h"
 #include "shard/shard_file.h"
 #include "shard/shard_plan.h"
@@ -14,7 +16,8 @@
 namespace kleene::shard {
 
 // Records for a formatter with these needs. `part` is the one input of the search if that is cut, and else null.
-search::Report record_events(search::Requirements needs, const ShardPart* part, char terminator);
+// `has_groups` says whether the pattern has any.
+search::Report record_events(search::Requirements needs, const ShardPart* part, char terminator, bool has_groups);
 void record_fields(std::uint64_t fields_found, search::Sink& shard);
 void record_misreadings(const search::Misreadings& found, search::Sink& shard);
 
@@ -24,6 +27,9 @@ class ShardPlayer {
   ShardPlayer(search::Formatter& formatter, const search::Requirements& needs, search::RecordSpacing spacing,
               bool only_matches, search::Sink& sink)
       : formatter_(formatter), needs_(needs), spacing_(spacing), only_matches_(only_matches), out_(sink) {}
+
+  // Without this, a shard that holds lone matches counts as damaged.
+  void play_lone_matches_to(records::ViewedFormatter& formatter) { viewed_formatter_ = &formatter; }
 
   // Plays the next shard up to its last event. False if no more are wanted.
   bool play(ShardReader& shard);
@@ -47,12 +53,14 @@ class ShardPlayer {
   void play_begin();
   void play_gap();
   void play_lines(ShardReader& shard);
+  void play_match(ShardReader& shard);
   void play_end(ShardReader& shard);
   void play_problem(ShardReader& shard);
   void play_fields(ShardReader& shard);
   void play_misread(ShardReader& shard);
 
   search::Formatter& formatter_;
+  records::ViewedFormatter* viewed_formatter_ = nullptr;
   search::Requirements needs_;
   search::RecordSpacing spacing_;
   bool only_matches_;
@@ -61,6 +69,7 @@ class ShardPlayer {
   bool skips_part_ = false;  // the part in hand lies past the place where the search of its file ended
   search::Summary summary_;
   std::string last_misread_;
+  std::vector<Span> groups_;
 };
 
 }  // namespace kleene::shard

@@ -29,6 +29,7 @@ enum class ShardEvent : char {
   input = 'I',
   begin = 'B',
   lines = 'L',
+  match = 'M',
   gap = 'G',
   end = 'E',
   problem = 'P',

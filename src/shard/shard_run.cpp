@@ -64,7 +64,9 @@ bool write_shard(const job::Job& job, const search::Report& report, job::Counter
   search::Options options = job.options;
   options.input.sort = search::SortKey::path;  // which leaves named files in their order
   options.input.sort_reversed = false;
-  if (job.records) needs.only_matches = false;  // the merge picks the matches from whole records
+  // The merge picks the matches from whole records, unless the search gives them one by one.
+  if (job.records && job.hit_plan_for(options, needs) == nullptr) needs.only_matches = false;
+  const bool has_groups = job.query.main.capture_count() > 0;
   std::uint64_t with_match = 0;
   // A run of whole files is one search, and a part of a file another.
   for (auto part = plan.parts.begin(); part != plan.parts.end();) {
@@ -73,8 +75,8 @@ bool write_shard(const job::Job& job, const search::Report& report, job::Counter
         cut != nullptr ? part + 1 : std::find_if_not(part, plan.parts.end(), std::mem_fn(&ShardPart::is_whole));
     options.input.sources.clear();
     for (; part != end; ++part) options.input.sources.push_back(part->source);
-    const search::Summary summary =
-        job.run_on(options, counter != nullptr ? report : record_events(needs, cut, rules.terminator), writer);
+    const search::Summary summary = job.run_on(
+        options, counter != nullptr ? report : record_events(needs, cut, rules.terminator, has_groups), writer);
     record_misreadings(summary.misread, writer);
     if (job.records && !job.records->field_names().empty() && summary.searched > 0) {
       record_fields(summary.fields_found, writer);
@@ -128,9 +130,13 @@ std::vector<std::string> ordered_shards(const std::vector<std::string_view>& pat
 search::Summary merge_shards(const job::Job& job, const search::Report& report, job::Counter* counter,
                              const std::vector<std::string>& ordered_paths, search::Sink& sink) {
   job::RuleSelector selector(job.query, job.rules);
-  const std::unique_ptr<search::Formatter> formatter =
-      (job.records ? records::through_view(report, *job.records, job.query.main) : report).make_formatter(selector);
-  ShardPlayer player(*formatter, report.needs, report.spacing, job.records && report.needs.only_matches, sink);
+  const bool has_view = job.records && job.records->traits().has_view;
+  const std::unique_ptr<records::ViewedFormatter> viewed =
+      has_view ? records::make_viewed_formatter(report, *job.records, job.query.main, selector) : nullptr;
+  const std::unique_ptr<search::Formatter> plain = has_view ? nullptr : report.make_formatter(selector);
+  ShardPlayer player(has_view ? *viewed : *plain, report.needs, report.spacing,
+                     job.records && report.needs.only_matches, sink);
+  if (has_view) player.play_lone_matches_to(*viewed);
   job::Counts* const counts = counter != nullptr ? &counter->add_part() : nullptr;
   std::uint64_t counted_files = 0;
   for (const std::string& path : ordered_paths) {

@@ -233,6 +233,48 @@ class Sequences(harness.TestCase):
                               ("--both-strands --count-matches 'A{99}'", f"{size // 99}\n")]:
             self.check(self.shell(f"{source} | (ulimit -v 200000; kgrep -j2 --records=fasta {flags})"), output)
 
+    def test_a_run_on_the_reverse_strand_holds_only_its_letters(self):
+        if harness.is_sanitized():
+            self.skipTest("a sanitizer cannot start under a cap on address space")
+        size = 12_000_000
+        source = f"(echo '>c'; head -c {size} /dev/zero | tr '\\0' N; echo; echo NACGT)"
+        for flags, output in [("--count-matches NN", f"{size}\n"), ("--top=2 NN", f"{size}\tNN\n"),
+                              ("-bo NN | tail -2", f"{size + 1}:NN\n{size + 2}:NN\n")]:
+            search = f"kgrep -j2 --records=fasta --both-strands {flags}"
+            self.check(self.shell(f"{source} | (ulimit -v 200000; {search})"), output)
+
+    def test_matches_before_a_nul_are_printed(self):
+        """GNU grep prints those in the blocks of 96 KiB before the one that has the NUL."""
+        self.write("f", ">r\n" + "TTGATCTT\n" * 12000 + "\0GATC\n")
+        for size in ["300", "70000", "1000000"]:
+            result = self.search("--gnu", "--records=fasta", "-o", "GATC", "f", size=size)
+            self.assertEqual(result.out.count("GATC\n"), (96 * 1024 - 3) // 9)
+            self.assertIn("binary file matches", result.err)
+
+    def test_motifs_in_fasta(self):
+        self.write("f", ">a\nTTGAATTCAA\n>b\nCCGGTCTCA\n>c\nCCCC\n")
+        self.write("motifs.fa", "\n>eco RI\r\nGAA\r\nTTC\r\n\r\n>bsa\nGGTCTCN\n>\nCCCC")
+        rows = "a\t2\t8\teco RI\t0\t+\nb\t2\t9\tbsa\t0\t+\nc\t0\t4\tCCCC\t0\t+\n"
+        self.check(self.search("--records=fasta", "--bed", "--iupac", "-f", "motifs.fa", "f"), rows)
+        self.check(self.search("--records=fasta", "-o", "-e", "GGT", "-f", "motifs.fa", "f"), "GAATTC\nGGT\nCCCC\n")
+        self.write("headers", ">b\n")
+        self.check(self.search("-f", "headers", "f"), ">b\n")
+        for text, message in [(">x\nAC\n>y\n>z\nGT\n", "bad:3: this motif has no letters"),
+                              (">x\nAC\nGT>y\nGT\n", "bad:3: not FASTA"), (">x\nAC\n\n>y\nAJ\n", "bad:4")]:
+            self.write("bad", text)
+            result = self.search("--records=fasta", "--iupac", "-f", "bad", "f")
+            self.assertEqual(result.status, 2)
+            self.assertIn(message, result.err)
+
+    def test_motifs_in_fasta_as_seqkit(self):
+        self.require("seqkit")
+        self.write("f", "".join(fasta(*record) for record in sequences(9).items()))
+        self.write("motifs.fa", fasta("one", "GATTAC", 4) + fasta("two", "CCGGA"))
+        wanted = self.call("seqkit", "locate", "-t", "dna", "--bed", "-f", "motifs.fa", "f").out
+        got = self.search("--records=fasta", "--bed", "--both-strands", "-f", "motifs.fa", "f").out
+        self.assertGreater(len(wanted), 100)
+        self.assertEqual(sorted(got.splitlines()), sorted(wanted.splitlines()))
+
     def test_explains_its_own_cuts(self):
         self.assertIn("a very long line may be cut", self.search("--explain", "GATC", "/dev/null").out)
         for flags, told in [(["--records=fasta"], "a seam"), (["--records=fasta", "--bed"], "a seam"),
@@ -246,6 +288,7 @@ class Sequences(harness.TestCase):
         for flags, output in [(["-c", "GATTC"], "0\n"), (["-i", "--bed", "GAATTC"], "a\t2\t8\tGAATTC\t0\t+\n"),
                               (["-inbo", "aat"], "4:26:aAT\n"), (["-o", "--both-strands", "ATtc"], "ATtc\n"),
                               (["--bed", "--both-strands", "GAUUC"], "b\t1\t6\tGAUUC\t0\t-\n"),
+                              (["-o", "--both-strands", "--iupac", "GAUUY"], "GAUUC\n"),
                               (["-v", "--iupac", "GRAT"], ">a GATTC\nCCga\n\nAT TCA\n"),
                               (["--top=1", "--replace=$1", "(.)A"], "1\tC\n")]:
             with self.subTest(flags=flags):
@@ -298,6 +341,20 @@ class Sequences(harness.TestCase):
                 for index in [1, 2, 3]:
                     self.write(f"s{index}", self.search(f"--shard={index}/3", flag, *flags, "ACGTA", "f").stdout)
                 self.assertEqual(self.search("--merge", "s1", "s2", "s3"), self.search(flag, *flags, "ACGTA", "f"))
+
+    def test_shards_store_matches_and_not_their_records(self):
+        texts = [fasta(*record) for record in sequences(3).items()]
+        self.write("f", "".join(texts))
+        wanted = placed_matches("GATG[AC]T?C", texts, True)
+        self.assertIn("TC\n", wanted)
+        replaced = re.sub(r":GATG([AC])(T)?C$", r":\2-\1", wanted, flags=re.MULTILINE)
+        for flags, output in [([], wanted), (["--replace=$2-$1"], replaced)]:
+            for index in [1, 2, 3]:
+                shard = self.search(f"--shard={index}/3", "--records=fasta", "--both-strands", "-nbo", *flags,
+                                    "GATG([AC])(T)?C", "f", size="300").stdout
+                self.assertLess(len(shard), 1000)
+                self.write(f"s{index}", shard)
+            self.check(self.search("--merge", "s1", "s2", "s3"), output)
 
 
 if __name__ == "__main__":

@@ -61,6 +61,7 @@ KLEENE_FUZZ_TARGET(records) {
   const Sample sample(input, Sample::Form::plain);
   succeeds([&] { check_json_lines(records::parse_json_path(sample.source()), sample.text()); });
   succeeds([&] { records::translate_iupac(sample.source()); });
+  succeeds([&] { records::read_fasta_motifs(sample.text()); });
   std::string pattern;
   if (succeeds([&] { pattern = records::translate_prosite(sample.source()); })) {
     require(succeeds([&] { syntax::parse(pattern, {}); }), "a PROSITE pattern translates to a regex");

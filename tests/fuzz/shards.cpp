@@ -26,10 +26,17 @@ class StringSink final : public search::Sink {
   std::string bytes;
 };
 
-class Echo final : public search::Formatter {
+class Echo final : public records::ViewedFormatter {
  public:
   void lines(const search::Input& /*input*/, const search::Lines& lines, search::Results& out) override {
     out.append(lines.text);
+  }
+  void lone_match(const search::Input& /*input*/, const search::Lines& match, std::span<const Span> groups,
+                  search::Results& out) override {
+    for (const Span group : groups) {
+      require(group == engine::unset_group || group.end <= match.text.size(), "a group lies within its match");
+    }
+    out.append(match.text);
   }
   void end(const search::Input& input, const search::InputResult& /*result*/, search::Output& out) override {
     out.append(input.path);
@@ -59,6 +66,7 @@ void check_shard(const Sample& sample) {
       .detail = sample.has('c') ? search::Requirements::Detail::counts : search::Requirements::Detail::lines,
       .gaps = true};
   shard::ShardPlayer player(formatter, needs, {sample.has('w'), sample.has('b')}, sample.has('o'), merged);
+  player.play_lone_matches_to(formatter);
   const bool played = succeeds([&] {
     shard::ShardReader reader("/proc/self/fd/" + std::to_string(file.get()));
     player.play(reader);
