@@ -16,10 +16,11 @@
 namespace kleene::index {
 namespace {
 
-// Of bytes that need no decompressing.
+// Of bytes that need no decompressing, or have had it once.
 Form plain_form_of(std::string_view head) {
   const search::InputOptions usual;
-  if (io::sniff_archive(head) || search::foreign_encoding(head, usual, '\n')) return Form::other;
+  const bool is_packed = io::sniff_archive(head) || io::sniff_compression(head) != io::Compression::none;
+  if (is_packed || search::foreign_encoding(head, usual, '\n')) return Form::other;
   if (search::nul_rule(head, usual, '\n').found) return Form::binary;
   // A search has a hint to give for a text whose lines end with a CR alone.
   return head.find('\n') == std::string_view::npos && head.find('\r') != std::string_view::npos ? Form::other

@@ -316,6 +316,7 @@ std::optional<ReadingPlan> Lookup::plan(const Coverage& coverage, int descriptor
       if (!is_current) ++files_out_of_date_;
     }
     if (!is_current || !can_judge(*file, path) || (file->form == Form::text) == is_decoded) return std::nullopt;
+    if (!options_.counts_mark && file->has(FileRecord::has_mark)) return std::nullopt;
     std::optional<ReadingPlan> plan = served.index.plan(*file, request_.context);
     if (!plan || plan->stretches.back().offset == 0) return std::nullopt;
     plan->first = mark_size_of(*file, options_);

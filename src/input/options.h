@@ -82,6 +82,7 @@ struct InputOptions {
 
   bool sniff_encoding = true;              // byte-order marks and UTF-16; off for --gnu and --encoding=none
   bool guess_utf16 = true;                 // if that is on: in a file with no mark too
+  bool counts_mark = true;                 // in offsets, if it is UTF-8's; off for --rg
   std::optional<io::Encoding> encoding{};  // of the files that have no mark
   bool decompress_named = true;            // standard input too; off for --gnu
   bool decompress_walked = false;          // --search-zip

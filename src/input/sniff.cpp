@@ -35,6 +35,7 @@ std::optional<io::Encoding> foreign_encoding(std::string_view head, const InputO
   std::optional<io::Encoding> encoding = options.encoding;
   if (options.sniff_encoding) {
     if (auto mark = io::sniff_bom(head)) {
+      if (!options.counts_mark) return std::move(mark->encoding);
       encoding = std::move(mark->encoding);
     } else if (!encoding && options.guess_utf16 && terminator != '\0') {
       encoding = io::sniff_unmarked_utf16(head);

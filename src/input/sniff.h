@@ -25,7 +25,7 @@ struct NulRule {
 
 NulRule nul_rule(std::string_view head, const InputOptions& options, char terminator);
 
-// Nothing for UTF-8, or for bytes to be taken as they are.
+// Nothing for bytes to be taken as they are. It is UTF-8 only for a mark that must be dropped before offsets count.
 std::optional<io::Encoding> foreign_encoding(std::string_view head, const InputOptions& options, char terminator);
 // Of a UTF-8 byte-order mark that is to be passed over.
 std::size_t bom_size(std::string_view head, const InputOptions& options);

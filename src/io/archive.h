@@ -36,6 +36,9 @@ bool has_zip_end_mark(std::string_view bytes);
 bool ends_as_zip(const StoredFile& file);
 // Whether the name ends as that of a tar or zip file does, compressed or not.
 bool is_archive_name(std::string_view path);
+// For binary data that has proved to be no archive: whether its name says that it should have been one. `is_whole` says
+// that nothing follows `head`.
+bool is_lost_archive(std::string_view head, bool is_whole, std::string_view path);
 
 // A zip file holds what its directory lists. One that is not in a file of its own is first copied, since the directory
 // comes last. If the directory is lost, the members are read front to back, and then the loss is reported. A hard link

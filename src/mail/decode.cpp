@@ -83,9 +83,10 @@ std::optional<io::Encoding> encoding_by_escapes(std::string_view bytes) {
   return std::nullopt;
 }
 
-// Those of most mail, which need no lookup.
+// Those of most mail, which need no lookup, and those that say no more than an absent one does (RFC 1428).
 bool is_plain_label(std::string_view label) {
-  return ascii::is_among(label, {"", "utf-8", "us-ascii", "iso-8859-1", "windows-1252"});
+  return ascii::is_among(label, {"", "utf-8", "us-ascii", "iso-8859-1", "windows-1252", "unknown-8bit", "unknown",
+                                 "x-unknown", "default", "default_charset"});
 }
 
 // The encoding to read the bytes in; nothing for UTF-8, with Windows-1252 where that fails.

@@ -11,6 +11,7 @@
 
 #include "base/ascii.h"
 #include "io/codec/decompress.h"
+#include "io/codec/layers.h"
 #include "io/peek_stream.h"
 #include "io/text_file.h"
 #include "io/transcode.h"
@@ -35,6 +36,7 @@ std::unique_ptr<io::PeekStream> as_plain_stream(std::unique_ptr<io::ByteStream> 
   auto stream = std::make_unique<io::PeekStream>(std::move(source));
   if (const auto format = io::sniff_compression(stream->peek(mail_head_size), name); format != io::Compression::none) {
     stream = std::make_unique<io::PeekStream>(io::decompress(format, std::move(stream)));
+    io::decompress_inner_layers(stream);
   }
   const std::string_view head = stream->peek(mail_head_size);
   const std::optional<io::ByteOrderMark> mark = io::sniff_bom(head);
@@ -125,13 +127,19 @@ void take_file(StoredMessage& stored, std::string bytes) {
   }
 }
 
+// Whether a part is sent unencoded, so that it may hold any bytes.
+bool has_binary_part(std::string_view message) {
+  return ascii::find_caseless(message, "content-transfer-encoding: binary", 0) != std::string_view::npos;
+}
+
 // A crash leaves NULs in place of the last bytes written, or of whole sectors.
 void look_for_damage(StoredMessage& stored) {
   static constexpr std::array<char, 512> empty_sector{};
   const bool is_entry = stored.kind == StoredMessage::Kind::mbox_entry;
   const std::size_t size = is_entry ? records::without_trailing_debris(stored.bytes).size() : stored.bytes.size();
-  const bool has_hole = stored.bytes.find('\0', size) != std::string::npos ||
-                        ascii::contains(stored.bytes, {empty_sector.data(), empty_sector.size()});
+  const bool has_hole =
+      stored.bytes.find('\0', size) != std::string::npos ||
+      (ascii::contains(stored.bytes, {empty_sector.data(), empty_sector.size()}) && !has_binary_part(stored.bytes));
   stored.bytes.resize(size);
   if (is_entry && may_hide_entries(stored.bytes)) {
     stored.warning = "seems to run on into another message, and is read with it as one";

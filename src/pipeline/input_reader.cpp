@@ -244,9 +244,15 @@ void InputReader::read_plain(Opened& file, std::uint64_t origin) {
   run_chunks(chunks, nuls);
 }
 
-// Under GNU's rule a binary file is not skipped, but searched and found to have no match.
+// Under GNU's rule a binary file is not skipped, but searched and found to have no match. One that should have been
+// an archive is reported either way.
 bool InputReader::skips_as_binary(const NulRule& nuls, std::string_view head) {
   const bool skips = nuls.found && options_.late_nul != LateNul::gnu && input_.is_skipped_if_binary(options_.binary);
+  if (nuls.found && options_.archives && options_.preprocessor.empty() &&
+      io::is_lost_archive(head, head.size() < head_size, input_.path)) {
+    output_->report({Problem::Kind::unreadable, std::string(input_.path),
+                     "cannot read this archive: it has neither a tar file's start nor a zip file's directory"});
+  }
   // What a packed file holds is skipped even if its raw bytes are searched.
   const bool may_be_packed = nuls.found || options_.binary == BinaryFiles::text;
   if (may_be_packed && io::sniff_compression(head, input_.path) != io::Compression::none) {

@@ -2,11 +2,13 @@
 #include <array>
 #include <chrono>
 
+#include "base/utf8.h"
 #include "input/stream_chunks.h"
 #include "input/transcoded_chunks.h"
 #include "io/archive.h"
 #include "io/codec/decompress.h"
 #include "io/codec/large_frames.h"
+#include "io/codec/layers.h"
 #include "io/peek_stream.h"
 #include "kleene/error.h"
 #include "pipeline/input_reader.h"
@@ -59,6 +61,10 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, StreamOrigi
     } else if (format != io::Compression::none) {
       go_on_with(io::decompress(format, std::exchange(stream, nullptr), &reading_.decoders));
     }
+    if (format != io::Compression::none) {
+      if (io::decompress_inner_layers(stream, &reading_.decoders)) origin.file.reset();
+      head = stream->peek(origin.live != nullptr ? 0 : head_size);
+    }
   }
   if (!origin.is_member && options_.archives) {
     // A line of text starts no archive, so a live input is not waited for.
@@ -70,17 +76,23 @@ void InputReader::read_stream(std::unique_ptr<io::ByteStream> bytes, StreamOrigi
     head = origin.live != nullptr ? stream->peek(1) : stream->peek(head_size);
   }
   const std::optional<io::Encoding> encoding = foreign_encoding(head, options_, reading_.plan.terminator);
-  if (encoding) go_on_with(io::transcode(*encoding, std::exchange(stream, nullptr)));
+  std::array<char, utf8::byte_order_mark.size()> mark{};
+  const bool drops_mark = encoding && encoding->is_utf8();
+  if (drops_mark) {
+    stream->read(mark);
+    head.remove_prefix(mark.size());
+  } else if (encoding) {
+    go_on_with(io::transcode(*encoding, std::exchange(stream, nullptr)));
+  }
 
   NulRule nuls = nul_rule_of(head);
   nuls.block = 0;  // the rest of a NUL's block cannot be read ahead in a stream
   if (skips_as_binary(nuls, head)) return stream->throw_any_fault();  // damage may have made the NULs
   if (!begin()) return;
-  const std::size_t text_start = bom_size(head, options_);
-  const bool is_long_file = origin.file && head.size() == head_size && text_start == 0;
+  const std::size_t text_start = drops_mark ? 0 : bom_size(head, options_);
+  const bool is_long_file = origin.file && head.size() == head_size && text_start == 0 && !drops_mark;
   if (encoding && is_long_file && read_transcoded_file(*origin.file, *encoding, nuls)) return;
 
-  std::array<char, 3> mark{};
   if (text_start > 0) stream->read(mark);
   StreamChunks chunks(*stream, origin.live, text_start, cutting(nuls));
   run_chunks(chunks, nuls);

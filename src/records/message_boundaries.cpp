@@ -87,7 +87,8 @@ void MessageBoundaries::add_mbox_piece(std::string_view lines) {
     if (reading_ == Reading::line_after_from) judge_from_line({});
     unjudged_ = Candidate{.offset = size_, .line_ends_before = trailing_line_ends()};
     from_line_ = ascii::take_line(rest).substr(0, max_from_line);
-    from_line_follows_empty_line_ = seam > 0 || tail_.ends_with("\n\n") || tail_.ends_with("\n\r\n");
+    from_line_follows_empty_line_ = tail_.ends_with("\n\n") || tail_.ends_with("\n\r\n");
+    from_line_follows_debris_ = seam > 0;
     reading_ = Reading::line_after_from;
   } else if (candidates_.empty() && !unjudged_) {
     candidates_.emplace_back();  // the text before the first postmark counts as a message
@@ -114,9 +115,12 @@ void MessageBoundaries::judge_from_line(std::string_view next_line) {
   Candidate candidate = unjudged_.value_or(Candidate());
   unjudged_.reset();
   reading_ = Reading::body;
+  const bool has_address = ascii::contains(from_line_, "@");
   from_line_ += next_line.substr(0, max_field_name);
   if (!candidates_.empty() && !starts_with_postmark(from_line_)) return;
-  candidate.is_certain = from_line_follows_empty_line_ || starts_with_postmark(from_line_, false);
+  // Mail programs leave byte-order marks in people's text, and few writers of mboxes quote a "From " after one.
+  const bool is_set_apart = from_line_follows_debris_ ? has_address : from_line_follows_empty_line_;
+  candidate.is_certain = is_set_apart || starts_with_postmark(from_line_, false);
   candidates_.push_back(candidate);
   content_length_.reset();
   reading_ = Reading::header;

@@ -84,6 +84,7 @@ class MessageBoundaries {
   std::optional<Candidate> unjudged_;  // a "From " line or a delimiter that awaits the line after it
   std::string from_line_;
   bool from_line_follows_empty_line_ = false;
+  bool from_line_follows_debris_ = false;
   std::optional<std::uint64_t> content_length_;  // in the header that is being read
 };
 

@@ -46,6 +46,14 @@ def serve(device, content, bad_offset):
                 pass
 
 
+def serve_or_hang_up(device, content, bad_offset):
+    """Closing the device fails the command's reads, which would otherwise wait for ever."""
+    try:
+        serve(device, content, bad_offset)
+    finally:
+        os.close(device)
+
+
 def main(path, bad_offset, *command):
     with open(path, "rb") as file:
         content = file.read()
@@ -54,7 +62,7 @@ def main(path, bad_offset, *command):
     libc = ctypes.CDLL(None, use_errno=True)
     if libc.mount(b"bad_disk", os.fsencode(path), b"fuse", ctypes.c_ulong(0), options.encode()):
         raise OSError(ctypes.get_errno(), "cannot mount")
-    threading.Thread(target=serve, args=(device, content, int(bad_offset)), daemon=True).start()
+    threading.Thread(target=serve_or_hang_up, args=(device, content, int(bad_offset)), daemon=True).start()
     return subprocess.run(command).returncode
 
 

@@ -4,6 +4,7 @@ import gzip
 import os
 import random
 import select
+import struct
 import subprocess
 
 import harness
@@ -51,6 +52,28 @@ class Compressed(harness.TestCase):
                 self.check(self.kgrep("2999", self.write(f"a.{ending}", damaged)), "", 2, "cannot read this")
         for text in "pin да\n".encode("utf-16"), b"pin " + "слова без пробелов\n".encode("cp1251") * 9:
             self.check(self.kgrep("-c", "pin", self.write("a.gz", text)), "1\n")
+
+    def test_a_whole_file_that_is_only_named_as_compressed(self):
+        attributes = b"\0\5\26\7\0\2\0\0Mac OS X        \0\2\xe2"  # AppleDouble, of RFC 1740
+        files = {"._a.gz": attributes, "._a.br": attributes, "._a.zip": attributes, "._a.tgz": attributes,
+                 "fix.gz": b"8=FIX.4.2\x019=65\x01", "program.xz": b"\x7fELF\2\1\1\xff", "model.z": b"x\x9c\1\2\0\xff"}
+        for name, start in files.items():
+            self.write(f"d/{name}", start + b"\nand a line with a pin\n")
+        self.check(self.shell("cd d; kgrep -l pin " + " ".join(files)), "".join(f"{name}\n" for name in files))
+        self.check(self.shell("tar c d | kgrep --archives absent"), "", 1)
+
+    def test_a_file_that_is_compressed_again(self):
+        self.require("bzip2", "xz", "zstd")
+        self.shell("mkdir d; echo pin | gzip | gzip >d/a.gz.gz; (seq 99999; echo pin) | xz -0 | bzip2 | zstd >d/b.zst")
+        self.check(self.kgrep("--search-zip", "-n", "pin", "d"), "d/a.gz.gz:1:pin\nd/b.zst:100000:pin\n")
+        self.check(self.shell("cat d/b.zst | kgrep -n pin"), "100000:pin\n")
+        self.shell("ln d/a.gz.gz d/c; tar cz d/a.gz.gz d/c | gzip >t; tar cf u t")
+        self.check(self.kgrep("--archives", "-h", "pin", "t", "u"), "pin\n" * 4)
+        self.check(self.shell("echo Subject: pin | gzip | xz | ksift find -c --subject pin"), "1\n")
+        self.check(self.shell("echo pin" + " | gzip" * 8 + " | kgrep pin"), "pin\n")
+        self.check(self.shell("echo pin" + " | gzip" * 9 + " | kgrep pin"), "", 2, "compressed over 8 times")
+        for text in "(", "BZh", "P*":  # each is the start of a magic number
+            self.check(self.kgrep("", input=gzip.compress(text.encode())), f"{text}\n")
 
     def test_damage_that_makes_a_walked_file_seem_binary(self):
         self.write("d/a.gz", gzip.compress(b"pin one\npin two\n", 0).replace(b" one", b"\0one"))
@@ -101,6 +124,17 @@ class Compressed(harness.TestCase):
                              ([f"{200000 * n}:200000" for n in range(1, 5)], 2), tool)
 
 
+class ByteOrderMarks(harness.TestCase):
+    def test_ripgreps_offsets_leave_the_mark_out(self):
+        for filler in "", "a line\n" * 50_000:
+            self.write("d/f", f"\ufeffpin\n{filler}pin\n")
+            self.shell("gzip <d/f >f.gz")
+            for command in "kgrep {} d/f", "kgrep {} <d/f", "cat d/f | kgrep {}", "kgrep {} d", "kgrep {} f.gz":
+                for flags, first in ("--rg -z", 0), ("", 3):
+                    self.check(self.shell(command.format(f"{flags} --no-filename -b ^pin")),
+                               f"{first}:pin\n{first + 4 + len(filler)}:pin\n")
+
+
 class Archives(harness.TestCase):
     def test_a_zip_after_a_script(self):
         self.require("zip")
@@ -125,6 +159,17 @@ class Archives(harness.TestCase):
         self.write("setup", text + zipped)
         self.check(self.shell("tar c setup c | kgrep --archives ^pin"), "<stdin>:c:pin\n", 2, "setup: it ends as a zip")
 
+    def test_a_program_is_read_to_its_end_only_if_more_follows_its_sections(self):
+        self.require("zip")
+        size = 3_000_000
+        program = struct.pack("<6s34xQ10x2H2x", b"\x7fELF\2\1", size - 640, 64, 10).ljust(size, b"\0")
+        self.write("setup", program + self.shell("echo pin >c; zip -q c.zip c; cat c.zip").stdout)
+        self.write("library", program)
+        self.shell("zip -q0 a.zip library setup")
+        damaged = bytearray((self.dir / "a.zip").read_bytes())
+        damaged[size - 1000] = 1  # which a check of the library's sum would show
+        self.check(self.kgrep("--archives", "pin", self.write("a.zip", bytes(damaged)).name), "a.zip:setup:c:pin\n")
+
     def test_a_pipe_that_holds_no_archive_is_sniffed_as_ever(self):
         self.check(self.kgrep("--archives", "^pin", input="pin\n".encode("utf-16")), "pin\n")
         self.check(self.kgrep("--archives", "pin", input="#!/bin/sh\npin\n"), "pin\n")
@@ -135,6 +180,26 @@ class Archives(harness.TestCase):
         self.shell("tar c c | sed '1s/^c/x/' >a.tar")
         self.check(self.kgrep("--archives", "pin", "a.jar"), "a.jar:c:pin\n", 2, "directory is missing")
         self.check(self.kgrep("--archives", "pin", "a.tar"), "", 2, "cannot read this archive")
+
+    def test_binary_data_that_is_named_as_an_archive(self):
+        tar = self.shell("echo pin >c; tar c c").stdout
+        for name, content in (("a.zip", bytes(4096)), ("a.tar", b"junk\n" + tar), ("a.tar", bytes(200_000) + tar),
+                              ("a.tar.gz", gzip.compress(bytes(512) + tar[512:]))):
+            self.write(f"d/{name}", content)
+            for command in "{} d", "{} d/*", "tar c d | {}":
+                self.check(self.shell(command.format("kgrep --archives absent")), "", 2,
+                           rf"\Akgrep: \S*d/{name}: cannot read this archive[^\n]*\n\Z")
+            self.check(self.kgrep("--search-zip", "absent", "d"), "", 1)
+            self.shell("rm d/*")
+        self.write("d/~$lock.docx", b"\4user" + bytes(157))
+        self.shell("tar cf d/empty.tar -T /dev/null; gzip -k d/empty.tar; : >d/none.zip")
+        self.check(self.kgrep("--archives", "absent", "d"), "", 1)
+
+    def test_hard_links_to_special_files_and_by_other_spellings(self):
+        self.shell("mkdir d; cd d; echo pin >f; ln f g; ln -s f s; ln -P s t; mkfifo p; ln p q")
+        self.check(self.shell("tar c --sort=name d | kgrep --archives pin"), "<stdin>:d/f:pin\n<stdin>:d/g:pin\n")
+        self.shell("tar cf a.tar --transform='s,^d/,./d//,RSh' d/f d/g")
+        self.check(self.kgrep("--archives", "pin", "a.tar"), "a.tar:d/f:pin\na.tar:d/g:pin\n")
 
     def test_a_text_that_is_named_like_an_archive(self):
         self.check(self.shell("echo pin | gzip >a.zip; kgrep --archives -c pin a.zip"), "1\n")

@@ -76,8 +76,17 @@ class Mailboxes(harness.TestCase):
         for text in (entry[:-3] + entry, f"{entry}</html>{entry}", f"{entry}\x1a{entry}", entry + mmdf,
                      mmdf + entry + entry, entry + entry.replace("\n", "\r"), entry.encode() + entry.encode("utf-16")):
             self.assertIn("run on into another", self.ksift("find", "-c", input=text).err, text)
-        for quoted in f">{entry}", f"> {POSTMARK}> {MESSAGE}", f">>{POSTMARK}>{MESSAGE}":
+        for quoted in f">{entry}", f"> {POSTMARK}> {MESSAGE}", f">>{POSTMARK}>{MESSAGE}", f" {entry}":
             self.check(self.ksift("find", "-c", input=entry + quoted), "1\n")
+
+    def test_ordinary_mail_is_not_taken_for_damaged(self):
+        for message in (f"X-Mailbox-Line: {POSTMARK}{MESSAGE}", f"{MESSAGE}\n\ufeffFrom Bob\nRe: lunch\n",
+                        f"{MESSAGE}\n    {POSTMARK}    Subject: an example\n",
+                        "Content-Transfer-Encoding: binary\n\n" + "filler\n" * 10_000 + "\0" * 1024 + "end\n",
+                        b"Content-Type: text/plain; charset=unknown-8bit\n\ncaf\xe9\n"):
+            self.write("box", POSTMARK.encode() + harness.as_bytes(message))
+            self.check(self.ksift("find", "-c", "--body", ".", "box"), "1\n")
+            self.check(self.kgrep("-c", "--records=mbox", "", "box"), "1\n")
 
     def test_mboxcl2(self):
         self.write("box", f"{POSTMARK}{COUNTED}\n{POSTMARK}{MESSAGE}\n{POSTMARK}{COUNTED}")
@@ -144,6 +153,7 @@ class Mailboxes(harness.TestCase):
             ("csUnicode11UTF7", "utf-7", "café"), ("windows-936", "gbk", "中文"), ("x-windows-950", "cp950", "中文"),
             ("x-euc-kr", "euc_kr", "안녕"), ("win-1251", "cp1251", "мир"), ("cp-850", "cp850", "café"),
             ("x-mac-ce", "mac_latin2", "žluť"), ("x-johab", "johab", "안녕"), ("windows-28592", "iso8859_2", "žluť"),
+            ("GB2312_CHARSET", "gbk", "中文"),
         ]:
             data = text.encode(codec)
             header = f"Subject: =?{label}?b?{base64.b64encode(data).decode()}?=\n"

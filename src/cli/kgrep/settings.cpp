@@ -34,6 +34,7 @@ Settings ripgrep_settings() {
   search::InputOptions& input = settings.spec.search.input;
   input.decompress_named = false;
   input.guess_utf16 = false;
+  input.counts_mark = false;
   input.walk.ignore.braces = true;
   input.walk.type_edits = walk::without_own_types();
   return settings;

@@ -9,6 +9,7 @@
 #include "io/archive/recognition.h"
 #include "io/archive/stored_bytes.h"
 #include "io/codec/decompress.h"
+#include "io/codec/layers.h"
 #include "kleene/error.h"
 
 namespace kleene::io {
@@ -63,7 +64,7 @@ class TarEntryStream final : public ByteStream {
 // How an archive's bytes can be had again, if at all.
 struct ArchiveOrigin {
   std::shared_ptr<StoredBytes> stored{};
-  std::uint64_t stored_size = 0;
+  std::uint64_t size = 0;  // exact if `stored`; else as the outer archive states it, or 0
   Replay::Reopen reopen{};
 };
 
@@ -83,12 +84,12 @@ class ArchiveReader::Level {
 
     const std::size_t head_size = head.size();
     const std::optional<std::size_t> start = find_zip_start(head);
-    if (!origin.stored && may_end_as_zip(head, name)) {
+    if (!origin.stored && may_end_as_zip(head, name, origin.size)) {
       const auto spool = std::make_shared<Spool>(std::move(source));
       source = std::make_unique<PeekStream>(stream_from(spool, 0));
       if (spool->is_whole()) origin = {spool, spool->size()};
     }
-    const std::optional<ZipEnd> end = origin.stored ? find_zip_end(*origin.stored, origin.stored_size) : std::nullopt;
+    const std::optional<ZipEnd> end = origin.stored ? find_zip_end(*origin.stored, origin.size) : std::nullopt;
     if (!end && !start) {
       if (!origin.stored) source = std::make_unique<PeekStream>(watch_for_zip_end(std::move(source)));
       source->peek(head_size);
@@ -172,7 +173,7 @@ class ArchiveReader::Level {
       const auto target = places_.find(*current.link_target);
       place_ = target != places_.end() ? std::optional(target->second) : std::nullopt;
     }
-    if (place_) places_[current.name] = *place_;
+    if (place_) places_[normal_member_name(current.name)] = *place_;
   }
 
   std::unique_ptr<EntryReader> entries_;  // null for an empty zip file
@@ -237,10 +238,14 @@ std::optional<ArchiveReader::Member> ArchiveReader::enter_member(std::string nam
   const auto head_size = static_cast<std::size_t>(std::clamp(level.size(), least_head_size, greatest_head_size));
   auto bytes = std::make_unique<PeekStream>(level.bytes());
   const Compression format = sniff_compression(bytes->peek(head_size), name);
-  if (format != Compression::none) bytes = std::make_unique<PeekStream>(decompress(format, std::move(bytes), pool_));
+  ArchiveOrigin origin{.size = format == Compression::none ? level.size() : 0, .reopen = level.reopener(format)};
+  if (format != Compression::none) {
+    bytes = std::make_unique<PeekStream>(decompress(format, std::move(bytes), pool_));
+    if (decompress_inner_layers(bytes, pool_)) origin = {};
+  }
   bytes->peek(head_size);
 
-  std::unique_ptr<Level> inner = Level::open(bytes, name, {.reopen = level.reopener(format)});
+  std::unique_ptr<Level> inner = Level::open(bytes, name, std::move(origin));
   if (!inner) {
     Member member{std::move(name), std::move(bytes), level.size()};
     for (const std::unique_ptr<Level>& each : levels_) member.steps.push_back(each->name());

@@ -70,6 +70,16 @@ constexpr std::size_t archive_read_size = 128 << 10;
 
 }  // namespace
 
+std::string normal_member_name(std::string_view name) {
+  std::string normal;
+  while (!name.empty()) {
+    const std::string_view step = name.substr(0, name.find('/'));
+    name.remove_prefix(std::min(step.size() + 1, name.size()));
+    if (!step.empty() && step != ".") normal.append(normal.empty() ? "" : "/").append(step);
+  }
+  return normal;
+}
+
 // No exception may pass through libarchive, so one that the source throws is kept for fail().
 struct EntryReader::Callbacks {
   static la_ssize_t read(archive* /*handle*/, void* context, const void** block) noexcept {
@@ -139,12 +149,16 @@ std::optional<EntryReader::Entry> EntryReader::next_entry() {
     if (status == ARCHIVE_EOF) return std::nullopt;
     if (status != ARCHIVE_OK && status != ARCHIVE_WARN) fail(true);
     const char* const target = library.archive_entry_hardlink(entry);
-    if (target == nullptr && library.archive_entry_filetype(entry) != AE_IFREG) continue;
     const char* const name = library.archive_entry_pathname(entry);
+    const auto type = library.archive_entry_filetype(entry);
+    const bool is_file = target != nullptr ? !special_files_.contains(normal_member_name(target)) : type == AE_IFREG;
+    if (name != nullptr && !is_file && type != AE_IFDIR) special_files_.insert(normal_member_name(name));
+    if (!is_file) continue;
+    if (name != nullptr && !special_files_.empty()) special_files_.erase(normal_member_name(name));
     const auto size = static_cast<std::uint64_t>(library.archive_entry_size(entry));
     return Entry{name != nullptr ? name : "(unnamed)", size,
                  tar_begin_ + static_cast<std::uint64_t>(library.archive_read_header_position(handle_)),
-                 target != nullptr && size == 0 ? std::optional<std::string>(target) : std::nullopt};
+                 target != nullptr && size == 0 ? std::optional(normal_member_name(target)) : std::nullopt};
   }
 }
 

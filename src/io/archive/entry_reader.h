@@ -9,6 +9,7 @@
 #include <span>
 #include <string>
 #include <string_view>
+#include <unordered_set>
 
 #include "io/archive/stored_bytes.h"
 #include "io/buffer.h"
@@ -18,6 +19,9 @@ struct archive;
 
 namespace kleene::io {
 
+// One spelling for the names that are extracted to the same place: "a/b" for "./a//b" and "/a/b".
+std::string normal_member_name(std::string_view name);
+
 // As a stream, it gives the bytes of the current entry.
 class EntryReader final : public ByteStream {
  public:
@@ -25,7 +29,7 @@ class EntryReader final : public ByteStream {
     std::string name;
     std::uint64_t size;                      // as the archive states it, or 0
     std::uint64_t offset;                    // of its first header, in a tar file
-    std::optional<std::string> link_target;  // for a hard link that has no bytes of its own
+    std::optional<std::string> link_target;  // its normal name, for a hard link that has no bytes of its own
   };
 
   // Reads a tar or zip file front to back. Both constructors throw Error if libarchive is not installed.
@@ -36,7 +40,7 @@ class EntryReader final : public ByteStream {
   EntryReader& operator=(const EntryReader&) = delete;
   ~EntryReader() override;
 
-  // The next regular file or hard link. After it has thrown an Error, there is none.
+  // The next regular file, or hard link to one. After it has thrown an Error, there is none.
   std::optional<Entry> next_entry();
   std::size_t read(std::span<char> buffer) override;
 
@@ -75,6 +79,7 @@ class EntryReader final : public ByteStream {
   std::uint64_t zip_size_ = 0;
   std::uint64_t zip_offset_ = 0;
 
+  std::unordered_set<std::string> special_files_;  // symbolic links, FIFOs and devices, which may have hard links too
   Buffer input_;
   archive* handle_ = nullptr;
   std::exception_ptr source_fault_;

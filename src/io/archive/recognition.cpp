@@ -25,6 +25,17 @@ constexpr std::size_t zip64_end_size = 56;
 constexpr std::size_t zip64_locator_size = 20;  // it comes just before the end record
 constexpr std::size_t longest_comment = 65535;
 
+constexpr std::string_view tar_name_endings = " tar tgz tbz tbz2 txz tlz tzst ";
+constexpr std::string_view zip_name_endings = " zip jar whl nupkg epub ";
+// Other files have these too, such as the locks that a word processor keeps beside its documents.
+constexpr std::string_view loose_name_endings = " war ear aar apk crate gem docx xlsx pptx odt ods odp ";
+
+bool has_ending_among(std::string_view path, std::string_view endings) {
+  path = without_compression_ending(path);
+  const std::size_t dot = path.rfind('.');
+  return dot != std::string_view::npos && ascii::contains(endings, ' ' + ascii::lowered(path.substr(dot + 1)) + ' ');
+}
+
 // The last place of one of the marks above. It looks for the third byte, which text lacks.
 std::size_t find_last_mark(std::string_view bytes, std::string_view mark) {
   std::size_t last = std::string_view::npos;
@@ -65,6 +76,17 @@ class ZipEndWatcher final : public ByteStream {
   std::unique_ptr<ByteStream> source_;
   std::string tail_;  // the latest bytes
 };
+
+// Whether this is a 64-bit little-endian ELF file that ends with its table of sections, so that nothing was appended.
+bool is_bare_elf(std::string_view head, std::uint64_t size) {
+  constexpr std::size_t header_size = 64;
+  if (head.size() < header_size || !head.starts_with("\177ELF\2\1")) return false;
+  const std::uint64_t table_start = little_endian(head.substr(40)) | std::uint64_t{little_endian(head.substr(44))}
+                                                                         << 32;
+  const std::uint64_t entry_size = little_endian(head.substr(58), 2);
+  const std::uint64_t entry_count = little_endian(head.substr(60), 2);
+  return size > 0 && table_start + entry_size * entry_count == size;
+}
 
 // Fewer bytes only at the end.
 std::string stored_range(StoredBytes& bytes, std::uint64_t offset, std::size_t size) {
@@ -143,16 +165,21 @@ std::optional<std::size_t> find_zip_start(std::string_view head) {
 bool sniff_archive(std::string_view head) { return find_zip_start(head) || is_tar_header(head); }
 
 bool is_archive_name(std::string_view path) {
-  constexpr std::string_view endings =
-      " tar tgz tbz tbz2 txz tlz tzst zip jar war ear aar apk whl nupkg crate gem epub docx xlsx pptx odt ods odp ";
-  path = without_compression_ending(path);
-  const std::size_t dot = path.rfind('.');
-  return dot != std::string_view::npos && ascii::contains(endings, ' ' + ascii::lowered(path.substr(dot + 1)) + ' ');
+  return has_ending_among(path, tar_name_endings) || has_ending_among(path, zip_name_endings) ||
+         has_ending_among(path, loose_name_endings);
+}
+
+bool is_lost_archive(std::string_view head, bool is_whole, std::string_view path) {
+  if (is_apple_double(head)) return false;
+  if (has_ending_among(path, zip_name_endings)) return true;
+  const bool is_empty_tar = is_whole && head.find_first_not_of('\0') == std::string_view::npos;
+  return has_ending_among(path, tar_name_endings) && !is_empty_tar;
 }
 
 bool has_zip_end_mark(std::string_view bytes) { return bytes.find(zip_end_mark) != std::string_view::npos; }
 
-bool may_end_as_zip(std::string_view head, std::string_view name) {
+bool may_end_as_zip(std::string_view head, std::string_view name, std::uint64_t size) {
+  if (is_bare_elf(head, size)) return false;  // a package's libraries can be most of it, and need not be inflated
   // A script, or a program of Windows, Linux or macOS. Any may extract itself.
   constexpr std::array<std::string_view, 5> programs{"#!", "MZ", "\177ELF", "\xCF\xFA\xED\xFE", "\xCE\xFA\xED\xFE"};
   return std::ranges::any_of(programs, [&](std::string_view start) { return head.starts_with(start); }) ||

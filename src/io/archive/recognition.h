@@ -17,8 +17,8 @@ bool is_tar_header(std::string_view head);
 // Where the first member is, if the head shows a zip file: at the start, or on a line after a script.
 std::optional<std::size_t> find_zip_start(std::string_view head);
 
-// Whether a stream that starts so is worth copying, to look at its end.
-bool may_end_as_zip(std::string_view head, std::string_view name);
+// Whether a stream that starts so is worth copying, to look at its end. `size` is 0 if it is not known.
+bool may_end_as_zip(std::string_view head, std::string_view name, std::uint64_t size);
 // For a stream that was not copied. It gives the same bytes, and then throws Error if they ended as a zip file does.
 std::unique_ptr<ByteStream> watch_for_zip_end(std::unique_ptr<ByteStream> source);
 

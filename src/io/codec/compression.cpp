@@ -107,15 +107,26 @@ bool is_damaged_magic(const Magic& magic, std::string_view head) {
   return !head.empty() && count_wrong_bytes(magic, head) <= (head.size() < magic.size ? 0 : 1);
 }
 
-// Whether the file opens with zeros, or with other bytes that are neither text nor an archive. So does one that has
+// Whether the file starts as a format that is whole as it stands. A download keeps its name when a browser unpacks it.
+bool is_other_format(std::string_view head) {
+  constexpr std::size_t tar_magic_start = 257;
+  constexpr std::array<std::string_view, 8> starts{"PK",      "\xFF\xFE",     "\xFE\xFF", "\177ELF",
+                                                   "\x89PNG", "\xFF\xD8\xFF", "%PDF-",    "SQLite format"};
+  return std::ranges::any_of(starts, [&](std::string_view start) { return head.starts_with(start); }) ||
+         head.substr(std::min(tar_magic_start, head.size())).starts_with("ustar");
+}
+
+// Whether the file opens with zeros, or with other bytes that are neither text nor a known format. So does one that has
 // lost its start, has a header of HTTP before it, or was recoded as if it were text.
 bool has_lost_its_start(std::string_view head) {
-  constexpr std::size_t sample_size = 256;  // within a tar file's header, which has no control character but NUL
+  constexpr std::size_t sample_size = 256;  // within a tar file's header, which seldom has a control character but NUL
   if (head.size() < compression_magic_size) return false;
   if (head.find_first_not_of('\0') >= compression_magic_size) return true;
-  if (ascii::is_among(head.substr(0, 2), {"PK", "\xFF\xFE", "\xFE\xFF"})) return false;
+  const std::string_view sample = head.substr(0, sample_size);
+  // Hive's tables and FIX logs are ASCII with control characters between the fields.
+  if (is_other_format(head) || ascii::is_ascii_text(sample)) return false;
   const auto is_control = [](unsigned char byte) { return (byte > 0 && byte < '\a') || (byte > 0x0F && byte < 0x1A); };
-  return std::ranges::any_of(head.substr(0, sample_size), is_control);
+  return std::ranges::any_of(sample, is_control);
 }
 
 // lzma has no magic number, but its settings, the size of its dictionary and that of its text. These are the tests by
@@ -139,14 +150,18 @@ Compression sniff_compression(std::string_view head, std::string_view name) {
   }
   const Ending* ending = ending_of(name);
   if (ending == nullptr) ending = ending_of(name, tar_endings);
-  const Compression named = ending != nullptr ? ending->format : Compression::none;
+  const Compression named = ending != nullptr && !is_apple_double(head) ? ending->format : Compression::none;
   if (is_lzma_header(head, named == Compression::lzma)) return Compression::lzma;
   if (named == Compression::none) return named;
   if (named == Compression::brotli) return could_be_brotli(head) ? named : Compression::none;
   // The decoder then reports the damage. Searched as it stands, the file would just seem to have no match.
   const auto is_damaged = [&](const Magic& magic) { return magic.format == named && is_damaged_magic(magic, head); };
-  return std::ranges::any_of(magics, is_damaged) || has_lost_its_start(head) ? named : Compression::none;
+  if (std::ranges::any_of(magics, is_damaged)) return named;
+  // Many formats besides compress's end in ".z".
+  return !name.ends_with(".z") && has_lost_its_start(head) ? named : Compression::none;
 }
+
+bool is_apple_double(std::string_view head) { return head.starts_with(std::string_view("\0\5\26\7", 4)); }
 
 bool may_be_compressed(std::string_view head) {
   return std::ranges::any_of(

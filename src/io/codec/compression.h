@@ -17,6 +17,9 @@ Compression sniff_compression(std::string_view head, std::string_view name = {})
 // Whether `head` is the start of a magic number, and not all of it. A live pipe need not be waited for if not.
 bool may_be_compressed(std::string_view head);
 
+// Whether this is "._NAME", in which macOS keeps a file's attributes. It has that file's ending, but not its format.
+bool is_apple_double(std::string_view head);
+
 // "mail.log.2" for "mail.log.2.gz".
 std::string_view without_compression_ending(std::string_view name);
 

@@ -68,16 +68,16 @@ HZ-GB-2312 hzgb2312 hz hzgb cp52936
 ISO-2022-JP iso2022jp1 iso2022jpms jis cp50220 cp50221 cp50222
 ISO-2022-JP-3 iso2022jp2004
 ISO-2022-KR cp50225
-Shift_JIS sjiswin mssjis
+Shift_JIS sjiswin mssjis shiftjischarset
 EUC-JP eucjpwin cp51932 cp20932
 EUC-KR ksc56011992 ksx1001 ks5601 uhc cp51949
-GBK euccn gb23121980 cp20936 cp51936
+GBK euccn gb23121980 gb2312charset cp20936 cp51936
 gb18030 gb180302000 gb180302005 gb180302022 cp54936
-Big5 cp950 chinesebig5 big5tw big5eten ms950hkscs
+Big5 cp950 chinesebig5 chinesebig5charset big5tw big5eten ms950hkscs
 EUC-TW euctw cns11643
 KOI8-R cp20866 cp878
 KOI8-U cp21866
-windows-1252 cp20127 cp28591 88591 isolatin1 ansi
+windows-1252 cp20127 cp28591 88591 isolatin1 ansi ansicharset
 ISO-8859-2 cp28592 88592 isolatin2
 ISO-8859-5 cp28595 88595
 ISO-8859-7 cp28597 88597
