@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <optional>
 #include <string_view>
 
 #include "base/ascii.h"
@@ -32,18 +33,60 @@ std::string_view amavis_client(std::string_view text) {
   return has_shape(rest, "]:9") || rest.starts_with("] [") ? address : std::string_view();
 }
 
-// <A>,<B>, quarantine: Q, Queue-ID: ID, Message-ID: <M>, mail_id: I, Hits: 1, size: 1, queued_as: ID, 1 ms
+// Takes an address, or a list of them. Gives nothing if amavis has cut the line within its quotes.
+std::optional<std::string_view> take_amavis_addresses(std::string_view& text, std::string_view marker) {
+  const std::string_view addresses = take_until_unquoted(text, marker);
+  bool is_quoted = false;
+  for (std::size_t at = 0; at < addresses.size(); at += addresses[at] == '\\' ? 2 : 1) {
+    if (addresses[at] == '"') is_quoted = !is_quoted;
+  }
+  return is_quoted ? std::nullopt : std::optional(addresses);
+}
+
+// <S> -> <A>,<B>, (TRACE), tls: T, quarantine: Q, Queue-ID: ID, Message-ID: <M>, Resent-Message-ID: <R>, mail_id: I,
+// Hits: 1, size: 1, queued_as: ID, Subject: "S", 1 ms. The trace, tls and Subject are in the verbose template alone.
 void read_amavis_fields(std::string_view text, Event& event) {
-  std::string_view recipients = take_until_unquoted(text, ", ");
-  event.recipient = unbracketed(take_until_unquoted(recipients, ","));
-  if (text.starts_with("quarantine: ")) text = text_after(text, ", ");
+  const std::optional<std::string_view> sender = take_amavis_addresses(text, " -> ");
+  if (!sender) return;
+  event.set_sender(unbracketed(*sender));
+  std::optional<std::string_view> recipients = take_amavis_addresses(text, ", ");
+  if (!recipients) return;
+  event.recipient = unbracketed(take_until_unquoted(*recipients, ","));
+  for (const std::string_view lead : {"(", "tls: ", "quarantine: "}) {
+    if (text.starts_with(lead)) text = text_after(text, ", ");
+  }
   if (take_prefix(text, "Queue-ID: ")) {
     event.queue_id = leading_id(text);
     text = text_after(text, ", ");
   }
-  if (take_prefix(text, "Message-ID: ")) event.message_id = text_before(text, ", ");
-  // A blocked message has no second queue id, so one in its line is the sender's.
-  if (event.kind == Kind::scanned) event.link = leading_id(text_after_only(text, ", queued_as: "));
+  if (take_prefix(text, "Message-ID: ")) {
+    event.message_id = text_before(text, ", ");
+    text = text_after(text, ">, ");  // amavis leaves no other ">" in it
+  }
+  if (text.starts_with("Resent-Message-ID: ")) text = text_after(text, ">, ");
+  // A blocked message has no second queue id, and one that a milter passes has none either.
+  text = text_before(text_before(text, "Subject: "), "From: ");
+  if (event.kind == Kind::scanned) event.link = leading_id(text_after_only(text, "queued_as: "));
+}
+
+// What follows " (DETAIL) {ACTIONS}, ", where the actions may be missing. The detail has a file's name, so it may spell
+// those and the addresses after them. Gives nothing if it has.
+std::optional<std::string_view> text_after_detail(std::string_view text) {
+  const std::size_t last_arrow = text.rfind(" -> ");
+  std::string_view found;
+  for (std::size_t close = text.find(')'); close < last_arrow; close = text.find(')', close + 1)) {
+    std::string_view rest = text.substr(close + 1);
+    if (take_prefix(rest, " {")) {
+      take_while(rest, [](char byte) { return byte != '}' && byte != ')'; });
+      take_prefix(rest, "}");
+    }
+    if (!take_prefix(rest, ", ")) continue;
+    // No round bracket stands between the true end and the sender.
+    if (const std::size_t next = rest.find_first_of("<)"); next != rest.npos && rest[next] == ')') continue;
+    if (!found.empty()) return std::nullopt;
+    found = rest;
+  }
+  return found;
 }
 
 // The module that forced the action, from `, forced: ACTION "REPLY"; score=1.00 (set by MODULE), settings_id: ID`. All
@@ -121,18 +164,15 @@ void read_amavis(std::string_view message, Event& event) {
     // The detail is the scanner's, and may have brackets of its own.
     message.remove_prefix(std::min({message.find(") {"), message.find("), "), message.size()}));
   } else if (message.starts_with(" (")) {
-    // The detail may be a file's name, which could spell the rest of a line, or be so long that the rest is cut off.
-    if (message.ends_with("...")) return event.doubt_client();
-    const bool lists_actions = ascii::contains(message, ") {");
-    const std::string_view end = lists_actions ? ") {" : "), ";
-    if ((lists_actions && ascii::contains(message, "), ")) || occurs_twice(message, end)) return event.doubt_client();
-    message = text_after(message, end);
+    // A file's name may be so long that the true fields are cut off.
+    const std::optional<std::string_view> rest = filters::text_after_detail(message);
+    if (!rest || message.ends_with("...")) return event.doubt_client();
+    message = *rest;
     if (message.empty()) return;
   }
   const std::string_view addresses = text_before(message, "<");
   event.client = filters::amavis_client(addresses);
   message.remove_prefix(addresses.size());
-  event.set_sender(unbracketed(take_until_unquoted(message, " -> ")));
   filters::read_amavis_fields(message, event);
 }
 

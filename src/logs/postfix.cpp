@@ -83,6 +83,13 @@ Abuse take_refused_party(std::string_view& reply) {
   return Abuse::policy;
 }
 
+// Postfix cuts a reply at 510 bytes. If the addresses after it are as long, it may have been cut within its subject.
+bool may_be_cut_in_subject(std::string_view reply_and_addresses) {
+  constexpr std::size_t longest_reply = 510;
+  return reply_and_addresses.size() >= 2 * longest_reply &&
+         reply_and_addresses.substr(longest_reply).starts_with("; from=<");
+}
+
 // STAGE from PEER: CODES <SUBJECT>: REPLY; ADDRESSES
 void read_smtp_refusal(std::string_view text, Event& event) {
   const std::string_view stage = take_while(text, [](char byte) { return byte != ' ' && byte != ':'; });
@@ -90,6 +97,7 @@ void read_smtp_refusal(std::string_view text, Event& event) {
   if (take_prefix(text, " from ")) event.client = take_peer(text);
   take_prefix(text, ": ");
   Refusal refusal = Refusal::from_reply(text);
+  if (refusal.text.starts_with('<') && may_be_cut_in_subject(text)) return event.doubt_all();
   take_subject(refusal.text);
   const std::size_t end = find_unquoted(refusal.text, "; from=<");
   if (end != std::string_view::npos) read_addresses(refusal.text.substr(end + 2), event);

@@ -110,6 +110,10 @@ ABUSE = cases(
     ("protocol-abuse", f"623902aB005106: rejecting commands from h [{CLIENT}] due to pre-greeting traffic"),
     ("protocol-abuse", f"623902aB005107: [{CLIENT}] did not issue MAIL/EXPN/VRFY/ETRN during connection to MTA"),
     ("spam", "623902aB005108: Milter: data, reject=550 5.7.1 Blocked by SpamAssassin", None),
+    ("protocol-abuse", f"623902aB005114: rejecting server EHLO from h [{CLIENT}] due to traffic before response"),
+    ("rejected-client", f"623902aB005115: Milter: connect: host=h, addr={CLIENT}, rejecting commands"),
+    ("blocklist", f"623902aB005116: Milter: connect: host=h, addr={CLIENT}, reject=554 5.7.1 Listed at bl.example"),
+    ("policy", "623902aB005117: Milter: to=<b(, x)@x>, reject=550 5.7.1 Command rejected", None),
 ) + cases(
     "dovecot",
     ("failed-login", f"imap-login: Disconnected (auth failed, 1 attempts in 2 secs): user=<a>, rip={FORGED}, x>, "
@@ -129,6 +133,9 @@ ABUSE = cases(
     ("spam", f"(00003-02) Passed SPAMMY {{RelayedTaggedInbound}}, [{CLIENT}]:4000 [{FORGED}] <s@x> -> <b@x>, Hits: 7"),
     ("virus", f"(00003-03) Blocked INFECTED (Eicar) {{DiscardedInbound}}, [{CLIENT}] [{FORGED}] <s@x> -> <b@x>"),
     ("virus", f'(00003-07) Blocked INFECTED (Eicar(1)) {{Discarded}}, [{CLIENT}]:1 <s@x> -> <b@x>, Subject: "(a), b"'),
+    ("policy", f"(00003-09) Blocked BANNED (.exe,a (1), b.exe) {{Bounced}}, [{CLIENT}]:1 <s@x> -> <b@x>, Hits: -"),
+    ("policy", f"(00003-10) Blocked BANNED (.exe) {{Bounced}}, [{CLIENT}]:1 ESMTP/ESMTP <s@x> -> <b@x>, "
+               f'(ESMTP://[{CLIENT}]:1), Message-ID: <m@x>, Subject: "(a), b", From: <s@x>'),
     ("policy", f"(00003-08) Blocked BANNED (a) {{Bounced}}, [{FORGED}]:1 <s@x> -> <b@x>, and so on...", None),
     ("policy", f"(00003-04) Blocked BANNED (a), [{FORGED}]:1 <.exe) {{Bounced}}, [{CLIENT}]:4000 <s@x> -> <b@x>", None),
 ) + cases(
@@ -144,6 +151,7 @@ ABUSE = cases(
     ("spam", "spamd: result: Y 15 - BAYES_99 scantime=0.4,raddr=127.0.0.1,mid=<m@x>,autolearn=no", None),
 )
 
+LONG = "x>: Relay access denied ".ljust(499, "a")  # an address that fills a reply of Postfix's
 # Refusals and faults that are no abuse, and ordinary mail.
 INNOCENT = [(program, message) for program, messages in {
     "postfix/smtpd": [
@@ -156,6 +164,7 @@ INNOCENT = [(program, message) for program, messages in {
         REJECT + f"530 5.7.0 Must issue a STARTTLS command first; {TAIL}",
         f"NOQUEUE: reject: MAIL from h[{CLIENT}]: 452 4.3.1 Insufficient system storage; proto=ESMTP helo=<h>",
         f"NOQUEUE: reject_warning: RCPT from h[{CLIENT}]: 554 5.7.1 <b@x>: Relay access denied; {TAIL}",
+        REJECT + f"450 4.2.0 <{LONG}"[:510] + f'; from=<s@x> to=<"{LONG}"@x> proto=ESMTP helo=<s>',
         f"lost connection after DATA (0 bytes) from h[{CLIENT}]", f"5CD34E0060: client=h[{CLIENT}]"],
     "postfix/cleanup": [f"5CD34E0060: milter-reject: END-OF-MESSAGE from h[{CLIENT}]: 4.7.1 Try again later; {TAIL}"],
     "postfix/smtp": ["5CD34E0061: to=<b@x>, relay=h[203.0.113.1]:25, dsn=5.7.1, status=bounced (554 5.7.1 Spam; "
@@ -168,6 +177,10 @@ INNOCENT = [(program, message) for program, messages in {
              f"rejected MAIL FROM:<s@x> {PEER}: message too big: size=99 max=1", f"{EXIM_ID} Completed"],
     "sm-mta": [f'623902aB005112: "x [{FORGED}]: possible SMTP attack: command=AUTH, count=5... Unbalanced \'"\'',
                f"623902aB005113: ruleset=<, arg1=<b@x>, relay=[{FORGED}], reject=550 x... Unbalanced '<'",
+               "623902aB005118: Milter: to=<b(, reject=550 5.7.1 spam)@x>, reject=451 4.7.1 Try later",
+               f"ruleset=try_tls, arg1=h, relay=[{CLIENT}], reject=550 5.7.1 <b@x>... do not try TLS with h [{CLIENT}]",
+               "ruleset=tls_server, arg1=FAIL, relay=h.example, reject=503 5.7.0 authentication failed",
+               f"623902aB005119: ruleset=trust_auth, arg1=a@x, relay=[{CLIENT}], reject=550 5.7.1 not authenticated",
                "623902aB005109: Milter: to=<b@x>, reject=451 4.7.1 Greylisting in action"],
     "dovecot": [f"imap-login: Disconnected (no auth attempts in 1 secs): user=<>, rip={CLIENT}, lip=203.0.113.1"],
     "amavis": [f"(00003-05) Passed CLEAN {{RelayedInbound}}, [{CLIENT}]:4000 <s@x> -> <b@x>, Hits: -1"],

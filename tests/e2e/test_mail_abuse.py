@@ -101,6 +101,12 @@ class Groups(LogTest):
             (syslog("rspamd", rspamd.format("m@x").replace("qid: <AAAA01>", "from: <a>, qid: <AAAA01>, @x>")), False),
             (syslog("amavis", "(1-01) Blocked SPAM, <s@x> -> <b@x>, Message-ID: <y>, Queue-ID: AAAA01>"), False),
             (syslog("amavis", '(1-01) Blocked SPAM, <s@x> -> <"b>, Queue-ID: AAAA01, "@x>, Hits: 9'), False),
+            (syslog("amavis", "(1-01) Blocked SPAM {Discarded}, ESMTP/ESMTP <s@x> -> <b@x>, (ESMTPS://[192.0.2.1]:1), "
+                              "tls: TLSv1.3, quarantine: q, Queue-ID: AAAA01, Hits: 9"), True),
+            (syslog("amavis", "(1-01) Passed CLEAN, <s@x> -> <b@x>, Message-ID: <y, queued_as: AAAA01>, 5 ms"), False),
+            (syslog("amavis", '(1-01) Passed CLEAN, <s@x> -> <b@x>, Hits: 0, Subject: ", queued_as: AAAA01"'), False),
+            (syslog("amavis", '(1-01) Blocked SPAM, <"s> -> <b@x>, Queue-ID: AAAA01, and so on...'), False),
+            (syslog("amavis", '(1-01) Blocked SPAM, <s@x> -> <"b>, Queue-ID: AAAA01, and so on...'), False),
             (syslog("rspamd", rspamd.format("y>, qid: <BBBB02")), False),
         ]:
             with self.subTest(line):
