@@ -140,8 +140,10 @@ bool TrafficCounter::is_echo(const Event& event, Message* message) {
     return true;
   }
   if (message == nullptr || !is_verdict_on_content(event)) return event.is_summary;
-  const Server earlier = std::exchange(message->judge, event.server);
-  return earlier != Server::unnamed && earlier != event.server;
+  // Exim's own log has the verdicts of SA-Exim and of cPanel's ACL, which are spamd's.
+  const Server judge = event.server == Server::exim && is_from_filter(event) ? Server::spamd : event.server;
+  const Server earlier = std::exchange(message->judge, judge);
+  return earlier != Server::unnamed && earlier != judge;
 }
 
 void TrafficCounter::add(LoggedEvent& logged, bool counted) {
