@@ -13,7 +13,7 @@ from datetime import datetime, timedelta
 
 import harness
 from logs_support import SAMPLES, LogTest, lines
-from mail_events import CLIENT, FORGED, syslog
+from mail_events import ABUSE, CLIENT, FORGED, syslog
 
 
 def message(queue_id, client, statuses, login="", sender="s@example.net"):
@@ -123,6 +123,29 @@ class Report(LogTest):
                f"1tAbCd-000123-4X H=(s) [{CLIENT}] F=<s@x> rejected after DATA: spam"]
         report = self.report(input=lines(*log))
         self.assertEqual((report["abuse"]["spam"], report["clients"][0]["abuse"]), (1, 1))
+
+    def test_spamassassins_verdict_within_exim_and_the_refusal_count_once(self):
+        for verdict, refused in [
+            (f"SA: Action: permanently rejected message: score=18.8 (x). From <s@x> (host=NULL [{CLIENT}]) for b@x",
+             f"F=s@x H=(s) [{CLIENT}] P=smtp rejected by local_scan(): Rejected"),
+            (f'H=(s) [{CLIENT}] Warning: "SpamAssassin as b detected message as spam (18.8)"',
+             f"H=(s) [{CLIENT}] F=<s@x> rejected after DATA: spam"),
+        ]:
+            report = self.report(input=lines("1tAbCd-000123-4X " + verdict, "1tAbCd-000123-4X " + refused))
+            self.assertEqual((report["abuse"]["spam"], report["clients"][0]["abuse"]), (1, 1))
+
+    def test_the_manual_names_each_member_of_the_json(self):
+        def members(value):
+            if isinstance(value, list):
+                return {name for item in value for name in members(item)}
+            return set(value) | members(list(value.values())) if isinstance(value, dict) else set()
+
+        log = lines(*message("AAAA01", CLIENT, ["sent"], "ann"), *(syslog(*case[:2]) for case in ABUSE))
+        report = self.report(input=log)
+        events = [json.loads(line) for line in self.ksift("log", "--events", input=log).out.splitlines()]
+        self.assertTrue(all(value for value in report.values() if isinstance(value, list)))
+        named = set(re.findall(r"`([\w-]+)`", (harness.ROOT / "docs/mail-logs.md").read_text()))
+        self.assertEqual((members([report, events]) | {event["event"] for event in events}) - named, set())
 
     def test_a_day_fits_the_terminal(self):
         log = []

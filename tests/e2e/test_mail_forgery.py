@@ -95,6 +95,7 @@ FORMATS = {
         "{id}: [{ip}]: VRFY {raw} [rejected]",
     ], [
         RULESET + "451 4.7.1 Try later",
+        "{id}: Milter: to=<{typed}>, reject=451 4.7.1 Try later",
         "{id}: from=<{typed}>, size=1, class=0, nrcpts=1, msgid=<{raw}>, proto=ESMTP, relay=[{ip}]",
         "{id}: <{typed}>... Try later",
     ]),
@@ -198,6 +199,20 @@ class Forgery(LogTest):
         report = json.loads(self.ksift("log", "--json", input=log).out)
         self.assertEqual((report["ambiguous"], report["abuse"]["failed-login"], report["clients"]), (2, 2, []))
         self.assertRegex(self.ksift("log", input=log).out, r"2 lines, 0 not understood, 2 ambiguous\n")
+
+    def test_what_sendmail_logs_of_addresses_that_spell_its_fields(self):
+        # The first two are as sendmail 8.17 logged them.
+        log = ["to=<a, delay=1, mailer=x, dsn=2.0.0, stat=Sent (623902aB005112 Message accepted... Unbalanced '('",
+               "from=<root(, nrcpts=99)>, size=1, class=0, nrcpts=1, proto=ESMTP, relay=root@localhost",
+               "to=<b(, dsn=5.0.0, stat=x)@x>,<c@x>, delay=00:00:01, mailer=esmtp, dsn=2.0.0, stat=Sent (ok)",
+               "to=<b@x>, delay=00:00:01, mailer=esmtp, dsn=4.0.0, stat=Deferred: 451 <b@x>... Try later"]
+        events = self.events([syslog("sm-mta", "623902aB005101: " + text) for text in log])
+        self.assertEqual({line: (event["event"], event.get("recipients", 1)) for line, event in events.items()},
+                         {2: ("received", 1), 3: ("delivered", 2), 4: ("deferred", 1)})
+
+    def test_an_ambiguous_line_that_may_tell_of_nothing_is_an_unknown_event(self):
+        event = self.events([syslog("sm-mta", f'623902aB005101: "x [{FORGED}] did not issue MAIL... Unbalanced')])[1]
+        self.assertEqual((event["event"], event["ambiguous"]), ("unknown", True))
 
     def test_the_headers_in_exims_reject_log_are_no_messages(self):
         texts = [text.replace(CLIENT, FORGED) for program, message, _, _ in ABUSE

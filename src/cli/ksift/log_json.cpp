@@ -150,7 +150,8 @@ std::string log_event_json(std::string_view path, const logs::LoggedEvent& logge
   const logs::Event& event = logged.event;
   JsonWriter json;
   json.time("time", logged.time);
-  json.text("event", name_of(event.kind));
+  // A line of any lesser kind is printed only for being ambiguous.
+  json.text("event", event.kind < logs::Event::Kind::received ? "unknown" : name_of(event.kind));
   json.text_if_any("abuse", name_of(event.abuse));
   if (logged.client) json.text("client", logged.client->text());
   if (event.is_ambiguous) json.flag("ambiguous", true);
