@@ -1,12 +1,16 @@
 // The input is a line that names what to make of the rest: a format of compression, "archive", "git" for git's
 // configuration, or an encoding. In a seed, the rest is in hex if the line ends with a space.
 
+#include <sys/mman.h>
+
 #include <algorithm>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 #include "base/ascii.h"
 #include "base/utf8.h"
@@ -14,6 +18,9 @@
 #include "io/archive.h"
 #include "io/codec/decoding_pool.h"
 #include "io/codec/decompress.h"
+#include "io/codec/formats.h"
+#include "io/codec/large_frames.h"
+#include "io/file.h"
 #include "io/streams.h"
 #include "io/transcode.h"
 #include "walk/git_config.h"
@@ -52,6 +59,40 @@ void check_compressed(io::Compression format, const std::string& bytes) {
   require(!alone || !helped || *alone == *helped, "the text depends on neither the threads nor the size of reads");
 }
 
+// Each read has an allocation of its exact size, so that ASan sees a look past it.
+void check_frame_finders(const io::FramedDecoder& format, std::string_view bytes) {
+  std::vector<char> shown;
+  const auto read = [&](std::uint64_t offset, std::size_t size) {
+    const std::string_view part = bytes.substr(std::min<std::uint64_t>(offset, bytes.size()), size);
+    shown = std::vector<char>(part.begin(), part.end());
+    return std::string_view(shown.data(), shown.size());
+  };
+  if (bytes.size() >= 4) static_cast<void>(format.stated_text_size(read, bytes.size()));
+  for (std::uint64_t at = 0; at < bytes.size();) {
+    static_cast<void>(format.memory_for_frame(read(at, bytes.size())));
+    io::FrameMeasure frame;
+    format.measure(read(at, bytes.size()), false, frame);
+    const std::optional<std::uint64_t> next = format.find_next_frame(read, at);
+    if (!next) return;
+    require(*next > at, "the next frame starts later");
+    const bool is_measured = frame.state == io::FrameMeasure::State::finished;
+    require(!is_measured || *next >= at + frame.size, "no frame starts within one that was measured");
+    at = *next;
+  }
+}
+
+void check_head_starts(const std::string& bytes) {
+  const io::OwnedDescriptor file(memfd_create("gzip", MFD_CLOEXEC));
+  require(io::write_all(file.get(), bytes), "memory is writable");
+  io::DecodingPool pool(2);
+  const std::unique_ptr<io::ByteStream> helped =
+      io::decompress_large_frames({file.get(), 0, bytes.size(), io::Compression::gzip}, pool,
+                                  {.least_file = 4, .sample = 1, .least_distance = 2, .block = 1000});
+  if (!helped) return;
+  require(whole_text_of(*helped) == whole_text_of(*io::decompress(io::Compression::gzip, io::source_of(bytes))),
+          "head starts change neither the text nor whether it is damaged");
+}
+
 void check_archive(const std::string& bytes) {
   auto source = std::make_unique<io::PeekStream>(io::source_of(bytes));
   source->peek(io::archive_magic_size);
@@ -81,7 +122,13 @@ KLEENE_FUZZ_TARGET(streams) {
   const std::string_view kind = ascii::trim(line);
   const std::string bytes = line.ends_with(" \n") ? bytes_of_hex(input) : std::string(input);
   using enum io::Compression;
-  // The formats are those that are parsed here, in whole or in part, less those whose header may ask for gigabytes.
+  // The formats are those that are parsed here, in whole or in part. Those whose header may ask for gigabytes are not
+  // decoded.
+  if (kind == "zstd") return check_frame_finders(*io::make_zstd_or_lz4_decoder(), bytes);
+  if (kind == "gzip") {
+    check_frame_finders(*io::make_gzip_decoder(true), bytes);
+    check_head_starts(bytes);
+  }
   for (const auto& [name, format] : {std::pair{"gzip", gzip}, {"bzip2", bzip2}, {"lz4", lz4}, {"lzw", lzw}}) {
     if (kind == name) return check_compressed(format, bytes);
   }

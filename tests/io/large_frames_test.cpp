@@ -173,6 +173,15 @@ TEST(DamagedGzip, GainsNoTextAtAnInvalidCode) {
   EXPECT_TRUE(drained.bytes == std::string(letters, 'a')) << drained.bytes.size();
 }
 
+TEST_F(LargeFrames, LeaveAFileThatHasLostItsStartToBeReported) {
+  const std::string member = frame_of("gzip <text", numbered_lines(200'000)).bytes;
+  const std::string bytes = std::string(4096, '\0') + member + member + member + member + member;
+  DecodingPool pool(2);
+  EXPECT_EQ(open(Compression::gzip, bytes, pool), nullptr);
+  EXPECT_EQ(drain_stream(*decompress(Compression::gzip, source_of(bytes))).fault,
+            "cannot read this gzip data: it is damaged: it starts with zeros");
+}
+
 TEST_F(LargeFrames, LeaveNoMemoryTakenWhenTheReaderStopsEarly) {
   const Frames frame = frame_of("zstd -q <text", numbered_lines(200'000));
   DecodingPool pool(3);

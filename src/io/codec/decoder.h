@@ -1,5 +1,5 @@
 // What every decompressor looks like from outside: a state machine that moves bytes through a Window, and does no input
-// or output of its own. decompress.cpp drives it from a stream.
+// or output of its own. A DecoderFeed drives it from a stream.
 #pragma once
 
 #include <cassert>
