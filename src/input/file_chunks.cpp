@@ -13,6 +13,9 @@ namespace {
 // Read past a block's end at once, in the hope that its last line ends there.
 constexpr std::size_t usual_overhang = 1024;
 
+// Estimate: beside the search of a file of this size, a map that stays unused costs nothing.
+constexpr std::uint64_t least_file_for_long_chunks = std::uint64_t{4} << 20;
+
 // In chunks.
 constexpr std::uint64_t most_copied_blocks = 2;
 constexpr std::uint64_t map_timing_period = 8;
@@ -48,16 +51,18 @@ FileChunks::FileChunks(int descriptor, const Extent& extent, const Cutting& cutt
   }
 
   const bool large = count_ >= 256 || (!is_cut && extent.size >= std::uint64_t{1} << 20);
-  if (mapping == Mapping::always || (mapping == Mapping::automatic && large)) {
+  maps_any_chunk_ = mapping == Mapping::always || large;
+  const bool may_have_long_chunk = extent.size >= least_file_for_long_chunks && count_ > most_copied_blocks;
+  if (mapping == Mapping::always || (mapping == Mapping::automatic && (large || may_have_long_chunk))) {
     mapped_ = io::MappedFile::map(descriptor, extent.size);
-    on_trial_ = mapped_ && mapping == Mapping::automatic && is_cut;
+    on_trial_ = mapped_ && mapping == Mapping::automatic && large && is_cut;
   }
 }
 
 // The first chunks are read and timed. Then, now and again, two are mapped and the second is timed, as the first may
 // have to make a page table. The rest go the cheaper way.
 bool FileChunks::is_mapped(std::uint64_t index) const {
-  if (!on_trial_) return mapped_ != nullptr;
+  if (!on_trial_) return mapped_ && maps_any_chunk_;
   if (index < timed_reads) return false;
   // A map must win by far: it leaves fetching the bytes to the scan, and has to be undone.
   return (index - timed_reads) % map_trial_period < 2 ||

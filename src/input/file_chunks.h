@@ -52,6 +52,7 @@ class FileChunks final : public ChunkSource {
   LongChunk long_chunk_;
 
   std::unique_ptr<io::MappedFile> mapped_;
+  bool maps_any_chunk_ = false;  // else only those that take many blocks
   // The cost of mapping differs tenfold with the host, and with the size of the pages that cache this part of the file.
   // So a large file is timed each way. In nanoseconds: the quickest read, and the latest mapping.
   std::atomic<std::int64_t> read_cost_{INT64_MAX};
