@@ -68,6 +68,7 @@ def daily_logs() -> None:
 prose = head("prose.txt", 160_000_000)
 (out / "one-line.txt").write_bytes(prose.replace(b"\n", b" ") + b"\n")
 (out / "utf16.txt").write_bytes(head("prose.txt", 80_000_000).decode().encode("utf-16"))
+(out / "one-line-utf16.txt").write_bytes(head("prose.txt", 40_000_000).decode().replace("\n", " ").encode("utf-16"))
 (out / "prose-small.txt").write_bytes(head("prose.txt", 40_000_000))
 (out / "code-small.txt").write_bytes(head("code.txt", 30_000_000))
 (out / "table.txt").write_bytes((root / "usr/share/unicode/UnicodeData.txt").read_bytes() * 25)

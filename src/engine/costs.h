@@ -43,6 +43,8 @@ inline constexpr std::size_t long_run_bytes = 1024;
 inline constexpr std::size_t least_guided_bytes = 16;
 // Estimate: look-around follows literals that are up to so many times as common as those that select its lines.
 inline constexpr double guide_to_filter_frequency = 4;
+// Estimate: from this count on, the runs of one class select lines sooner than a DFA does.
+inline constexpr std::size_t high_count = 128;
 // The most members of a class that still gives literals.
 inline constexpr std::size_t few_characters = 24;
 

@@ -138,6 +138,11 @@ RegexStartPlan plan_regex_start(const syntax::Node& pattern, const Options& opti
   RegexStartPlan start{.markers{},
                        .match_bytes{pattern, options.lines, options.isa.value_or(simd::Isa::portable)},
                        .can_be_empty = automata::can_be_empty(pattern)};
+  const auto may_rule_out_empty = [](const syntax::Node& node) {
+    return node.kind == syntax::Node::Kind::assertion || node.kind == syntax::Node::Kind::graph;
+  };
+  start.matches_every_line =
+      is_free && !options.lines.multiline && start.can_be_empty && !syntax::any_node(pattern, may_rule_out_empty);
   if (is_free || options.strategy == Strategy::bit_parallel)
     start.markers = scan::compile_markers(pattern, options.lines);
   if (start.markers && is_free && !options.lines.multiline) start.marked_bytes = cost::bytes_before_planning;
@@ -179,6 +184,7 @@ BoundsPlan plan_bounds(const syntax::Node& pattern, const Options& options, bool
   // A prefilter finds a few characters past ASCII sooner than decoding all of them does.
   const CharSet members = plan.repeated_class ? plan.repeated_class->members : CharSet();
   if (!members.is_ascii() && members.count() <= cost::few_characters) plan.repeated_class.reset();
+  plan.has_high_count = plan.repeated_class && plan.repeated_class->min >= cost::high_count;
   return plan;
 }
 

@@ -44,6 +44,7 @@ struct RegexStartPlan {
   std::optional<scan::MarkerProgram> markers;
   scan::MatchBytes match_bytes;
   bool can_be_empty = true;
+  bool matches_every_line = false;  // so selecting needs no scan
   // So much text goes to the markers before any more is planned. On ASCII they need no prefilter and no automaton, and
   // building those would take longer.
   std::size_t marked_bytes = 0;
@@ -62,6 +63,8 @@ struct RegexPlan {
 // How a regex's matches are found, once they are asked for.
 struct BoundsPlan {
   std::optional<scan::RepeatedClass> repeated_class;  // if so, no automaton is needed
+  // The class has a count that is too high for markers and would fill a DFA, as in .{5000}, so its runs select too.
+  bool has_high_count = false;
   // Trying every position of even a short run would fill the DFA with counts, so tries keep near the candidates.
   bool has_wide_count = false;
 };

@@ -31,6 +31,12 @@ const BoundsPlan& RegexProgram::bounds_plan() const {
   return bounds_plan_.get([&] { return plan_bounds(automata_.pattern(), options(), facts_.longest); });
 }
 
+const scan::RepeatedClass* RegexProgram::selecting_class() const {
+  if (start_plan().markers) return nullptr;
+  const BoundsPlan& plan = bounds_plan();
+  return plan.repeated_class && plan.has_high_count ? &*plan.repeated_class : nullptr;
+}
+
 const scan::MatchReach& RegexProgram::reach(RegexPlan::Method method) const {
   const LineRules& lines = options().lines;
   if (method == RegexPlan::Method::bit_parallel) {
@@ -42,17 +48,26 @@ const scan::MatchReach& RegexProgram::reach(RegexPlan::Method method) const {
     const auto parts_before = [&](const syntax::Node& sequence) {
       return literal::parts_up_to_literal(sequence, lines);
     };
-    // Occurrences that overlap come in any order, and a rare case of a letter is found in the middle of its literal.
-    const std::size_t slack = plan().prefilter->list().max_length();
+    // Different literals that overlap come in any order, and a rare case of a letter, which is a literal of its own, is
+    // found in the middle of another.
+    const literal::KeywordList& literals = plan().prefilter->list();
+    const std::size_t slack = literals.size() > 1 ? literals.max_length() : 0;
     return scan::MatchReach(automata_.pattern(), lines, parts_before, slack);
   });
 }
 
 std::string RegexProgram::explain() const {
+  const std::string groups = facts_.capture_count > 0 ? "groups: a tagged DFA, once they are asked for\n" : "";
+  if (selecting_class() != nullptr) {
+    return "literals: none\nprefilter: none\nscan: the runs of one class, without an automaton\n"
+           "matches: cut from those runs\n" +
+           groups;
+  }
   const RegexPlan& chosen = plan();
   std::string text = "literals: " + (chosen.prefilter ? chosen.prefilter->list().describe() : "none") + '\n';
   text += "prefilter: " + (chosen.prefilter ? chosen.prefilter->describe() : "none") + "\nscan: ";
-  if (start_plan().marked_bytes > 0)
+  if (start_plan().matches_every_line) text += "none, as every line matches; for bounds, ";
+  if (start_plan().marked_bytes > 0 && !start_plan().matches_every_line)
     text += "bit-parallel for the first " + std::to_string(start_plan().marked_bytes >> 10) + " KB, then ";
   for (const RegexPlan::Method method : chosen.methods) {
     if (method != chosen.methods.front()) text += "; if that costs more, ";
@@ -72,8 +87,7 @@ std::string RegexProgram::explain() const {
     text += bounds_plan().has_wide_count ? "\nmatches: sought" : "\nmatches: in a long subject, sought";
     text += " only from the positions just before each candidate";
   }
-  text += '\n' + automata_.explain();
-  return facts_.capture_count > 0 ? text + "groups: a tagged DFA, once they are asked for\n" : text;
+  return text + '\n' + automata_.explain() + groups;
 }
 
 }  // namespace kleene::engine

@@ -25,6 +25,8 @@ class RegexProgram : public RuleProgram {
 
   [[nodiscard]] const scan::RegexAutomata& automata() const { return automata_; }
   [[nodiscard]] const RegexStartPlan& start_plan() const;
+  // The class whose runs select lines, if that is the plan.
+  [[nodiscard]] const scan::RepeatedClass* selecting_class() const;
   [[nodiscard]] const RegexPlan& plan() const;
   [[nodiscard]] const scan::CapturingPattern& capturing() const;
   [[nodiscard]] const BoundsPlan& bounds_plan() const;

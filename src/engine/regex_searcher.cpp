@@ -34,6 +34,8 @@ class RegexSearcher final : public RuleSearcher {
   explicit RegexSearcher(const RegexProgram& program) : program_(program), lines_(program.options().lines) {}
 
   void select(std::string_view text, Visit visit) override {
+    if (program_.start_plan().matches_every_line) return select_every_line(text, visit);
+    if (const auto* const counted = program_.selecting_class()) return select_by_class_runs(*counted, text, visit);
     const auto verify = [&](Span run) { return verifier().contains(text, run) ? visit(run) : run.end + 1; };
     find_candidates(text, selecting_, visit, verify, visit);
   }
@@ -55,10 +57,7 @@ class RegexSearcher final : public RuleSearcher {
     if (is_one_short_subject(text) && program_.options().strategy == Strategy::automatic) {
       report({0, subject_end(text, 0, lines_)});
     } else if (const auto& repeated_class = program_.bounds_plan().repeated_class) {
-      if (!class_runs_)
-        class_runs_ = std::make_unique<scan::ClassRunScanner>(*repeated_class, program_.automata().settings().isa);
-      cycles_ += text.size();
-      class_runs_->find_all(text, found);
+      find_class_runs(*repeated_class, text, found);
     } else {
       find_candidates(text, finding_, std::nullopt, report, report_one);
     }
@@ -119,6 +118,26 @@ class RegexSearcher final : public RuleSearcher {
 
  private:
   [[nodiscard]] bool finds_groups_too() const { return groups_ && !program_.facts().longest; }
+
+  void select_every_line(std::string_view text, Visit visit) {
+    for (std::size_t at = 0; at < text.size(); cycles_ += cost::mark) at = visit({at, at});
+  }
+
+  void find_class_runs(const scan::RepeatedClass& repeated_class, std::string_view text, Found found) {
+    if (!class_runs_)
+      class_runs_ = std::make_unique<scan::ClassRunScanner>(repeated_class, program_.automata().settings().isa);
+    cycles_ += text.size();
+    class_runs_->find_all(text, found);
+  }
+
+  void select_by_class_runs(const scan::RepeatedClass& repeated_class, std::string_view text, Visit visit) {
+    std::size_t resume = 0;
+    find_class_runs(repeated_class, text, [&](Span match) {
+      if (match.begin >= resume) resume = visit(match);
+      return resume < text.size();
+    });
+  }
+
   // A run in which only the positions near the candidates are tried.
   struct GuidedRun {
     Span run;

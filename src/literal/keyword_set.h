@@ -72,8 +72,9 @@ class KeywordSet {
   [[nodiscard]] bool hashes() const;
   [[nodiscard]] std::string describe() const;
 
-  // Calls `found(id, span)` for each occurrence, perhaps twice. Occurrences that do not overlap come in order. `found`
-  // returns a position before which no further occurrence is wanted, which may be 0, or past the end to stop.
+  // Calls `found(id, span)` for each occurrence, perhaps twice. Those of one keyword come in order, as do any that do
+  // not overlap. `found` returns a position before which no further occurrence is wanted, which may be 0, or past the
+  // end to stop.
   template <typename Found>
   void scan(std::string_view text, Effort& effort, Found&& found) const {
     std::size_t from = 0;

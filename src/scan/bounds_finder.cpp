@@ -13,6 +13,19 @@ using automata::LazyDfa;
 
 namespace {
 
+// Marks the bytes with which the set's characters past ASCII begin.
+void mark_lead_bytes(const CharSet& set, std::array<bool, 256>& marks) {
+  const auto lead_of = [](char32_t value) -> std::size_t {
+    if (value < 0x800) return 0xC0 | value >> 6;
+    return value < 0x10000 ? 0xE0 | value >> 12 : 0xF0 | std::min<char32_t>(value >> 18, 4);
+  };
+  for (const CharRange range : set.ranges()) {
+    if (range.last < 0x80) continue;
+    std::fill(marks.begin() + lead_of(std::max<char32_t>(range.first, 0x80)), marks.begin() + lead_of(range.last) + 1,
+              true);
+  }
+}
+
 // False for the bytes that no match starts with, whatever the assertions say.
 std::array<bool, 256> first_bytes_of(const automata::Nfa& nfa) {
   std::array<bool, 256> first{};
@@ -22,10 +35,10 @@ std::array<bool, 256> first_bytes_of(const automata::Nfa& nfa) {
     const bool accepts = state->kind == automata::NfaState::Kind::accept;
     if (!accepts && seen_classes[state->argument]) continue;
     if (!accepts) seen_classes[state->argument] = true;
-    const bool takes_non_ascii = accepts || !nfa.classes[state->argument].set.is_ascii();
+    if (!accepts && !nfa.alphabet->traits().bytes) mark_lead_bytes(nfa.classes[state->argument].set, first);
     for (std::size_t byte = 0; byte < first.size(); ++byte) {
       if (symbols[byte] == automata::Alphabet::needs_decoding) {
-        first[byte] |= byte < 0x80 || takes_non_ascii;
+        first[byte] |= byte < 0x80 || accepts;
       } else {
         first[byte] |= accepts || nfa.alphabet->contains(state->argument, symbols[byte]);
       }

@@ -62,6 +62,8 @@ std::size_t most_state_work(std::size_t inner_states) {
 // A pattern that rules out so many places in a row, as .*\n. does, is unlikely to spare a later one.
 constexpr std::size_t most_failed_line_starts = 64;
 constexpr std::size_t most_failed_places_in_line = 2048;
+// With more tries alive at once, as under .{0,200}x, showing a place in a line to be safe costs more than it gains.
+constexpr std::size_t most_tries_in_line = 128;
 
 }  // namespace
 
@@ -161,8 +163,9 @@ std::size_t CutFinder::first_cut(std::string_view window) {
   // A try that rules out this place rules out the later ones that it has passed too, so one is enough to remember.
   std::size_t cut = none;
   std::size_t places_left = lines_.multiline ? most_failed_line_starts : most_failed_places_in_line;
+  const std::size_t most_tries = lines_.multiline ? SIZE_MAX : states_.size() + most_tries_in_line;
   for (std::size_t steps = 0; at + margin < window.size() && steps < most_steps; steps += states_.size() + 1) {
-    if (state_work_ > most_state_work(inner_states_.size())) break;
+    if (state_work_ > most_state_work(inner_states_.size()) || states_.size() > most_tries) break;
     if (cut == none && may_cut_after(window[at - 1]) && (lines_.multiline || !is_continuation(at))) {
       if (places_left-- == 0) return none;
       if (allows_match_ends_ || !matches_if_cut_here()) cut = at;

@@ -1,9 +1,9 @@
 // How far before a candidate its match can start. In a long line, or across lines, a candidate's run can be the whole
 // text, and this is what keeps the automaton near the candidate.
 //
-// Each part of the pattern's top-level sequence is reduced to a step: the bytes that it can hold, and how many at most.
-// Walking back from the candidate, each step goes as far as it can. Going further in one step never makes a later step
-// stop sooner, so the walk ends at or before the start of every match.
+// Each part of the pattern's top-level sequence is reduced to a step: the bytes that it can hold, and how many bytes,
+// characters and line ends at most. Walking back from the candidate, each step goes as far as it can. Going further in
+// one step never makes a later step stop sooner, so the walk ends at or before the start of every match.
 #pragma once
 
 #include <bitset>
@@ -31,7 +31,12 @@ class MatchReach {
  private:
   struct Step {
     std::bitset<256> bytes;
-    std::size_t most = 0;  // saturates
+    // These saturate. A character is counted at any byte that is not a continuation byte of UTF-8.
+    std::size_t most_bytes = 0;
+    std::size_t most_characters = 0;
+    std::size_t most_line_feeds = 0;
+
+    [[nodiscard]] std::size_t walk_back(std::string_view text, std::size_t from, std::size_t floor) const;
   };
 
   static Step step_over(const syntax::Node& node, const LineRules& lines);

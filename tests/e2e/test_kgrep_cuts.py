@@ -54,7 +54,8 @@ class Cuts(harness.TestCase):
         text = code_like(3000).replace("\r", "")
         self.write("f", text)
         for pattern in (r"\s+", r".*\n", r"\n(?!.)"):
-            self.assertEqual(self.search("--multiline", "-c", pattern, chunk=600), f"{len(re.findall(pattern, text))}\n")
+            count = len(re.findall(pattern, text))
+            self.assertEqual(self.search("--multiline", "-c", pattern, chunk=600), f"{count}\n")
         # These outputs tie each line to the next.
         self.assertEqual(self.search("--multiline", "--replace", " ", r"\n", chunk=600), text.replace("\n", " ") + "\n")
         self.assertEqual(self.search("--rg", "-U", "--json", r"\n", chunk=600).count('"type":"match"'), 1)

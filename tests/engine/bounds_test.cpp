@@ -56,7 +56,7 @@ std::size_t expect_plain_answers(const std::vector<Rule>& rules, Options options
 TEST(ClassRuns, GiveTheMatchesOfTheDfa) {
   const Pieces classes{R"(\w)",    R"(\p{L})", "[a-z]", "[^,]",     R"([^\r,])",
                        R"([a\r])", R"(\S)",    ".",     "[а-я中😀]", R"((?-u:\w))"};
-  const Pieces counts{"", "+", "{3}", "{2,5}", "{8,13}", "{2,5}?", "{40,}", "{70,200}"};
+  const Pieces counts{"", "+", "{3}", "{2,5}", "{8,13}", "{2,5}?", "{40,}", "{70,200}", "{201,}"};
   const Pieces pieces{"a", "b", "Z", "ж", "é", "中", "😀", " ", ",", "\n", "\r\n", "\r", "\xD0", "\xE4\xB8", {"\0", 1}};
   const std::vector<simd::Isa> isas = simd::supported_isas();
   std::mt19937 random(1);
@@ -75,20 +75,38 @@ TEST(ClassRuns, GiveTheMatchesOfTheDfa) {
   EXPECT_NE(Pattern({R"(\b\p{L}{8,13}\b)"}).explain().find("runs of one class"), std::string::npos);
 }
 
+TEST(PatternsThatCanBeEmpty, SelectEveryLineUnlessAnAssertionSaysOtherwise) {
+  constexpr std::string_view text = "a\n\n\r\n-\n\xFF\nb b";
+  for (const auto& [source, lines] : {std::pair{"", 6U}, {"x*", 6U}, {"x|", 6U}, {R"(x*\b)", 2U}, {"^x*$", 2U}}) {
+    EXPECT_EQ(Matcher(Pattern({source}, {.lines{.crlf = true}})).count_lines(text), lines) << source;
+  }
+  EXPECT_NE(Pattern({"x*"}).explain().find("every line matches"), std::string::npos);
+}
+
+TEST(Bounds, StartAtCharactersOfEveryLength) {
+  const std::string text = "\u007F.\u0080.\u07FF.\u0800.\uFFFF.\U00010000.\U0010FFFF.\x80.";
+  const auto matches_of = [&](std::string_view source) { return matches_in(Pattern({source}), text); };
+  EXPECT_EQ(matches_of(R"([^.]\.)").size(), 7U);
+  EXPECT_EQ(matches_of(R"([\x{7F}-\x{80}]\.+)"), (std::vector<Span>{{0, 2}, {2, 5}}));
+  EXPECT_EQ(matches_of(R"([\x{7FF}-\x{800}]\.+)"), (std::vector<Span>{{5, 8}, {8, 12}}));
+  EXPECT_EQ(matches_of(R"([\x{FFFF}-\x{10FFFF}]\.+)"), (std::vector<Span>{{12, 16}, {16, 21}, {21, 26}}));
+}
+
 std::string random_sequence(std::mt19937& random) {
-  const Pieces parts{"QZ",       "QZ",
-                     "(?i:kQs)", "QZ|X",
-                     "(QZ|XJ)",  "a",
-                     "ж",        R"(\n)",
-                     R"(\s+)",   R"(\s*)",
-                     R"(\b)",    ".*?",
-                     ".*",       ".{3}",
-                     R"(\w+)",   "[ab]*",
-                     "^",        "$",
-                     "(a|bж)+",  "b?",
-                     "(?s:.*?)", R"([\w.]{0,20}?)",
-                     R"(\r?)",   R"([\s\S]{0,9})",
-                     R"(\n\n)"};
+  const Pieces parts{"QZ",          "QZ",
+                     "(?i:kQs)",    "QZ|X",
+                     "(QZ|XJ)",     "a",
+                     "ж",           R"(\n)",
+                     R"(\s+)",      R"(\s*)",
+                     R"(\b)",       ".*?",
+                     ".*",          ".{3}",
+                     R"(\w+)",      "[ab]*",
+                     "^",           "$",
+                     "(a|bж)+",     "b?",
+                     "(?s:.*?)",    R"([\w.]{0,20}?)",
+                     R"(\r?)",      R"([\s\S]{0,9})",
+                     R"(\n\n)",     ".{0,5}",
+                     R"((.*\n){2})"};
   std::string source;
   for (std::size_t count = 2 + random() % 4; count > 0; --count) source += parts[random() % parts.size()];
   return source;
@@ -114,6 +132,18 @@ TEST(GuidedRuns, GiveTheMatchesOfTheDfa) {
     matches += expect_plain_answers(rules, options, random_subject(random, options.lines.multiline));
   }
   EXPECT_GT(matches, 10'000U);
+}
+
+TEST(GuidedRuns, MissNoOccurrenceOfALiteralThatOverlapsItself) {
+  std::mt19937 random(7);
+  std::size_t matches = 0;
+  for (const Strategy strategy : {Strategy::prefilter, Strategy::keyword_fsm, Strategy::keyword_hash}) {
+    for (const std::string_view source : {".{0,20}QZQZQ", "[aZ]{2}QZQZQ.", R"(\w?QZQZQ(?=a))", "(?i)a.{0,2}qzqzq"}) {
+      const std::string text = random_pieces(random, {"QZ", "QZ", "QZ", "Q", "a", "ж", " "}, 20'000, 3);
+      matches += expect_plain_answers({{source}}, {.strategy = strategy}, text);
+    }
+  }
+  EXPECT_GT(matches, 1000U);
 }
 
 std::string random_look_around(std::mt19937& random) {
@@ -232,6 +262,12 @@ TEST(SafeCuts, GiveUpWhereEveryLineIsTiedToTheNext) {
   };
   EXPECT_EQ(first_cut_after(20), 20U * 7 + 2);
   EXPECT_EQ(first_cut_after(200), std::string_view::npos);
+}
+
+TEST(SafeCuts, GiveUpWithinALineWhereHundredsOfTriesLiveAtOnce) {
+  const std::string line(5000, 'a');
+  EXPECT_NE(SafeCuts(Pattern({".{0,40}QZ"}).program()).first(line), std::string_view::npos);
+  EXPECT_EQ(SafeCuts(Pattern({".{0,150}QZ"}).program()).first(line), std::string_view::npos);
 }
 
 TEST(SafeCuts, FollowALazyLoopToItsEnd) {

@@ -178,6 +178,29 @@ TEST(Work, ALiteralInALookAheadKeepsTheTriesNearIt) {
   }
 }
 
+TEST(Work, TriesStartNoMoreCharactersBeforeALiteralThanAMatchCan) {
+  for (const std::string_view letter : {"a", "ж", "😀"}) {
+    const std::string text = copies_of(copies_of(letter, 2000) + "QZ", 200);
+    CountedSearch search({".{0,100}QZ"}, {.strategy = Strategy::prefilter});
+    EXPECT_EQ(search.count_matches(text), 200U);
+    EXPECT_LT(search.cycles(), 2 * text.size()) << letter;
+  }
+}
+
+TEST(Work, TriesStartNoMoreLinesBeforeALiteralThanAMatchCan) {
+  const std::string text = copies_of(copies_of("int x;\n", 5000) + "QZ\n", 20);
+  CountedSearch search({R"((.*\n){3}QZ)"}, {.lines{.multiline = true}, .strategy = Strategy::prefilter});
+  EXPECT_EQ(search.count_matches(text), 20U);
+  EXPECT_LT(search.cycles(), text.size());
+}
+
+TEST(Work, AHighCountOfOneClassNeedsNoAutomaton) {
+  const std::string text = copies_of(copies_of("ж", 4999) + '\n' + copies_of("aж", 5000) + '\n', 10);
+  CountedSearch search({".{5000}"}, {});
+  EXPECT_EQ(search.count_lines(text), 10U);
+  EXPECT_LT(search.cycles(), 2 * text.size());
+}
+
 // Every position is a candidate, and nearly every try fails after many misses of the cache.
 TEST(Work, GuidedTriesThatKeepFailingGiveWayToTheBackwardPass) {
   std::mt19937 random(1);
