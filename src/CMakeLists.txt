@@ -61,7 +61,7 @@ endforeach()
 # These pass a Span for each match or line. GCC 12 copies one by storing its halves and loading them as a vector, and
 # that load waits until all earlier work has finished.
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
-  foreach(layer scan engine search print)
+  foreach(layer automata scan engine search print api)
     target_compile_options(kleene_${layer} PRIVATE -fno-tree-slp-vectorize)
   endforeach()
 endif()

@@ -36,6 +36,7 @@ endforeach()
 # Of these programs, only a few tests start threads, and the rest are slow under TSan.
 if(KLEENE_SANITIZE STREQUAL thread)
   set_property(TEST literal engine APPEND PROPERTY ENVIRONMENT GTEST_FILTER=*Threads*)
+  set_property(TEST io APPEND PROPERTY ENVIRONMENT GTEST_FILTER=-*InPiecesOfAnySize*:Gzip.*)
   set_property(TEST api APPEND PROPERTY ENVIRONMENT GTEST_FILTER=-DeepPatterns.*)
 endif()
 

@@ -64,7 +64,7 @@ void require_within(std::string_view text, Span match) {
 void fill_groups(Matcher::Groups groups, std::span<const Span> found) {
   for (std::size_t i = 0; i < groups.size(); ++i) {
     if (i < found.size() && found[i] != engine::unset_group) {
-      groups[i] = found[i];
+      groups[i] = Span{found[i].begin, found[i].end};
     } else {
       groups[i].reset();
     }
@@ -133,8 +133,8 @@ class ReadingSearch {
     const bool by_finder = from > 0 || is_short;
     const std::optional<Span> match = by_finder ? finder().find(lines(text), from) : first_match(text);
     if (!match || groups.empty()) return match;
-    if (by_finder && finder().finds_groups()) {
-      finder().groups_of_last(*match, groups_);
+    if (by_finder && finder_->finds_groups()) {
+      finder_->groups_of_last(*match, groups_);
       fill_groups(groups, groups_);
     } else {
       find_groups(text, *match, groups);
@@ -181,9 +181,10 @@ class ReadingSearch {
   }
 
   engine::OffsetFinder& finder() {
-    if (!finder_) finder_ = std::make_unique<engine::OffsetFinder>(reading_.offset_pattern());
+    if (!finder_) make_finder();
     return *finder_;
   }
+  [[gnu::noinline]] void make_finder() { finder_ = std::make_unique<engine::OffsetFinder>(reading_.offset_pattern()); }
 
   std::optional<Span> first_match(std::string_view text) {
     std::optional<Span> first;

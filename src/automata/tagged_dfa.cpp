@@ -90,9 +90,8 @@ TaggedDfa::Outcome TaggedDfa::run(std::string_view text, Span range, State state
 
   std::size_t at = range.begin;
   while (true) {
-    const Cell* const row = cells + state;
-    if (row->links != 0) {
-      Loop& loop = loops_[row->links - 1];
+    if (const std::uint32_t loop_number = cells[state].links; loop_number != 0) {
+      Loop& loop = loops_[loop_number - 1];
       if (loop.accept == 0 || goal == Goal::last_match) {
         const std::size_t run_end = loop.bytes.run_end(text, at, range.end);
         if (loop.accept != 0 && run_end > at) accepted = {run_end - 1, logged, loop.accept, state};
@@ -103,6 +102,21 @@ TaggedDfa::Outcome TaggedDfa::run(std::string_view text, Span range, State state
       }
     }
 
+    // The hot loop takes the known transitions that neither match nor end the scan, while the log has room.
+    bool enters_loop = false;
+    for (const std::size_t pause = std::min(range.end, at + (log_capacity - 1 - logged)); at < pause;) {
+      const Cell& plain = cells[std::size_t{state} + columns_[static_cast<unsigned char>(text[at])]];
+      if ((plain.question | plain.accept) != 0 || plain.next == dead_state) break;
+      const std::uint32_t links = plain.links;
+      state = plain.next;
+      log[logged] = {at++, links};
+      logged += links != 0 ? 1 : 0;
+      enters_loop = cells[state].links != 0;
+      if (enters_loop) break;
+    }
+    if (enters_loop) continue;
+
+    const Cell* const row = cells + state;
     Cell cell = row[at < text.size() ? columns_[static_cast<unsigned char>(text[at])] : 1 + Alphabet::end];
     std::size_t length = 1;
     if (cell.question != 0) [[unlikely]] {
@@ -221,7 +235,7 @@ void TaggedDfa::trace(std::uint32_t thread, std::size_t logged, std::size_t* slo
 void TaggedDfa::trace_match() {
   if (accepted_.link == 0) return;
   const Link& link = links_[std::exchange(accepted_.link, 0)];
-  std::fill(slots_.begin(), slots_.end(), unset);
+  std::fill(slots_.begin(), slots_.end(), blank_slot_);
   save(link, accepted_.at, slots_.data());
   trace(link.parent, accepted_.logged, slots_.data());
 }

@@ -206,6 +206,9 @@ class TaggedDfa {
   std::vector<std::uint32_t> accepted_key_;
   std::vector<std::size_t> folded_;  // the slots of each thread where the log begins; empty at the scan's start
   std::vector<std::size_t> slots_;
+  // A variable, so that filling the slots does not become a call of memset, whose masked stores the next loads would
+  // have to wait for (calls_bench).
+  std::size_t blank_slot_ = unset;
 };
 
 }  // namespace kleene::automata

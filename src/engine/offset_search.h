@@ -51,7 +51,7 @@ class OffsetFinder {
   // The leftmost match that starts at `from` or later. The text is as a Matcher takes it.
   std::optional<Span> find(std::string_view text, std::size_t from);
   // True if `find` runs a tagged DFA of a lone rule, which finds the groups as it goes.
-  [[nodiscard]] bool finds_groups() const { return pattern_.rules_.size() == 1 && !pattern_.backtracks_; }
+  [[nodiscard]] bool finds_groups() const { return finds_groups_; }
   // Those of the match that `find` just gave, as Matcher::captures gives them. Only if `finds_groups`.
   void groups_of_last(Span match, std::vector<Span>& groups);
 
@@ -63,6 +63,7 @@ class OffsetFinder {
   std::optional<Span> find_by_each_rule(std::string_view text, std::size_t from, std::size_t end);
 
   const OffsetPattern& pattern_;
+  bool finds_groups_ = pattern_.rules_.size() == 1 && !pattern_.backtracks_;
   std::unique_ptr<scan::GroupFinder> united_;
   std::unordered_map<std::size_t, std::unique_ptr<RuleSearcher>> searchers_;
   std::vector<std::uint32_t> candidates_;

@@ -61,24 +61,13 @@ bool starts_as_entry(std::string_view text) {
   return !name.empty() && ascii::is_letter(name.front());
 }
 
-// Whether a postmark after this text is merely cited: it is quoted, indented, as format=flowed has it, or the value of
-// a field such as Postfix's X-Mailbox-Line.
-bool cites_postmark(std::string_view before) {
-  constexpr std::size_t max_prefix = 80;
-  before.remove_prefix(before.size() - std::min(before.size(), max_prefix));
-  std::string_view prefix = before.substr(before.rfind('\n') + 1);
-  if (prefix.empty()) return false;
-  if (const std::string_view name = records::field_name(prefix); !name.empty()) prefix.remove_prefix(name.size() + 1);
-  return prefix.find_first_not_of(" \t>") == std::string_view::npos;
-}
-
 // Whether the text has a postmark anywhere that is not cited, or what starts an MMDF file.
 bool holds_start_of_mailbox(std::string_view text) {
   using namespace std::string_view_literals;
   constexpr std::size_t max_postmark_and_name = 512;
   for (std::size_t at = 0; (at = text.find(records::postmark_start, at)) != std::string_view::npos; ++at) {
     const bool is_quoted = at > 0 && text[at - 1] == '>' && is_quotable(text, at);
-    if (is_quoted || cites_postmark(text.substr(0, at))) continue;
+    if (is_quoted || records::cites_postmark(text.substr(0, at))) continue;
     if (starts_as_entry(text.substr(at, max_postmark_and_name))) return true;
   }
   const bool has_utf16_postmark = ascii::contains(text,

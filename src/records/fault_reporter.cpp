@@ -16,6 +16,7 @@ FaultReporter::FaultReporter(const search::Input& input, const search::InputOpti
 }
 
 search::Problem FaultReporter::in_chunk(const search::Chunk& chunk, const Fault& fault) {
+  if (fault.is_warning) return {search::Problem::Kind::misread, std::string(input_.path), "warning: " + fault.message};
   if (!has_reported_ || last_offset_ < chunk.offset) {
     last_offset_ = chunk.offset;
     last_line_ = lines_before_range() + chunk.first_line;

@@ -109,6 +109,23 @@ bool is_dated_postmark(std::string_view line) {
          DateParts(date).is_full();
 }
 
+bool cites_postmark(std::string_view before) {
+  constexpr std::size_t max_prefix = 80;
+  before.remove_prefix(before.size() - std::min(before.size(), max_prefix));
+  std::string_view prefix = before.substr(before.rfind('\n') + 1);
+  if (prefix.empty()) return false;
+  if (const std::string_view name = records::field_name(prefix); !name.empty()) prefix.remove_prefix(name.size() + 1);
+  return prefix.find_first_not_of(" \t>") == std::string_view::npos;
+}
+
+std::size_t find_glued_postmark(std::string_view line) {
+  const std::size_t at = line.rfind(postmark_start);
+  if (at == 0 || at == std::string_view::npos) return std::string_view::npos;
+  const std::string_view before = line.substr(0, at);
+  const bool is_glued = !ends_with_debris(before) && !cites_postmark(before) && is_dated_postmark(line.substr(at));
+  return is_glued ? at : std::string_view::npos;
+}
+
 bool starts_with_mmdf_delimiter(std::string_view text) {
   if (!ascii::take_prefix(text, mmdf_delimiter)) return false;
   return text.empty() || text.starts_with('\n') || text.starts_with("\r\n");

@@ -29,6 +29,14 @@ bool starts_with_postmark(std::string_view text, bool follows_empty_line = true)
 // Whether the line is a postmark by its own words: a sender, and then a date as ctime(3) writes it.
 bool is_dated_postmark(std::string_view line);
 
+// Whether a postmark after this text is merely cited: it is quoted, indented, as format=flowed has it, or the value of
+// a field such as Postfix's X-Mailbox-Line.
+bool cites_postmark(std::string_view before);
+
+// Where a dated postmark starts in the middle of the line, as after a delivery that broke off; or npos. One that is
+// cited, or that follows debris, does not count.
+std::size_t find_glued_postmark(std::string_view line);
+
 bool starts_with_mmdf_delimiter(std::string_view text);
 
 // Debris is what lies between two messages and belongs to neither: the byte-order mark of a file that was appended, or

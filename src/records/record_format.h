@@ -37,7 +37,8 @@ struct RecordPart {
 struct Fault {
   std::size_t at;  // in the chunk; RecordJoiner::finish has none, so its faults name no line
   std::string message;
-  bool is_fatal = false;  // no more of the input is read
+  bool is_fatal = false;    // no more of the input is read
+  bool is_warning = false;  // then it is no error, and its message names the place
 };
 
 struct RecordEnd {

@@ -2,12 +2,14 @@
 
 #include <cstdint>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
 #include "engine/matcher.h"
 #include "records/message_boundaries.h"
+#include "records/postmark.h"
 
 namespace kleene::records {
 namespace {
@@ -57,7 +59,10 @@ class MessageJoiner final : public RecordJoiner {
  public:
   void join(const search::Chunk& chunk, search::QuerySelector& /*selector*/, Cut& cut) override {
     if (!origin_) origin_ = chunk.offset;
-    for (const RecordPart& part : cut.parts) boundaries_.add_piece(part.span.in(chunk.text));
+    for (const RecordPart& part : cut.parts) {
+      boundaries_.add_piece(part.span.in(chunk.text));
+      if (!has_warned_) warn_of_glued_postmark(chunk, part.span, cut);
+    }
     list_ends(cut);
   }
 
@@ -67,6 +72,19 @@ class MessageJoiner final : public RecordJoiner {
   }
 
  private:
+  // To cut there would split the mail that quotes a postmark in its text.
+  void warn_of_glued_postmark(const search::Chunk& chunk, Span part, Cut& cut) {
+    const std::string_view lines = part.in(chunk.text);
+    const std::size_t at = find_glued_postmark(lines.substr(0, lines.find_first_of("\r\n")));
+    if (at == std::string_view::npos) return;
+    has_warned_ = true;
+    cut.faults.push_back({.at = part.begin + at,
+                          .message = "a message seems to start in the middle of a line, at byte " +
+                                     std::to_string(chunk.offset + part.begin + at) +
+                                     "; it is read with the one before",
+                          .is_warning = true});
+  }
+
   void list_ends(Cut& cut) {
     while (const std::optional<std::uint64_t> end = boundaries_.next_end()) {
       cut.ends.push_back({origin_.value_or(0) + *end});
@@ -75,6 +93,7 @@ class MessageJoiner final : public RecordJoiner {
 
   MessageBoundaries boundaries_;
   std::optional<std::uint64_t> origin_;  // the offset of the first chunk
+  bool has_warned_ = false;
 };
 
 class MailboxRecordFormat final : public BoundaryFormat {
@@ -104,7 +123,9 @@ std::shared_ptr<const RecordFormat> marked_format(engine::Pattern start) {
 }
 
 std::shared_ptr<const RecordFormat> mailbox_record_format(LineRules lines) {
-  return std::make_shared<MailboxRecordFormat>(boundary_pattern(MessageBoundaries::candidate_pattern, lines));
+  const std::string or_glued_postmark = R"(|From \S+\s+[A-Za-z]{3}\s)";
+  return std::make_shared<MailboxRecordFormat>(
+      boundary_pattern(std::string(MessageBoundaries::candidate_pattern) + or_glued_postmark, lines));
 }
 
 }  // namespace kleene::records

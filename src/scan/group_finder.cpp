@@ -60,8 +60,8 @@ std::size_t GroupFinder::next_start(std::size_t from, std::size_t last) const {
 
 // A scan from one position has the fewest threads, and so the least to log. But scans that fail could read the same
 // bytes again and again. Once they have cost a few times the distance covered, one scan takes all the starts of a
-// subject.
-std::optional<Span> GroupFinder::search(std::size_t from, std::size_t last_start, TaggedDfa::Goal goal) {
+// subject. A match is left in `last_`.
+bool GroupFinder::search(std::size_t from, std::size_t last_start, TaggedDfa::Goal goal) {
   // In bytes read. Starting a scan costs about as much as reading 8.
   constexpr std::size_t patience = 128;
   constexpr std::size_t cost_of_start = 8;
@@ -83,28 +83,29 @@ std::optional<Span> GroupFinder::search(std::size_t from, std::size_t last_start
       wasted_ = 0;
       const bool has_last_match = goal == TaggedDfa::Goal::last_match;
       if (has_last_match && !longest_ && overrun_ > patience + cost_per_byte_covered * covered_) doomed_from_ = end;
-      return Span{all_starts && has_last_match ? first.slots()[0] : from, end};
+      if (has_last_match) last_ = Span{all_starts ? first.slots()[0] : from, end};
+      return true;
     }
     wasted_ += cost_of_start + reached - from;
     from = (all_starts || pattern_.is_anchored() ? reached : from) + 1;
   }
   untried_ = from;
-  return std::nullopt;
+  return false;
 }
 
-bool GroupFinder::has_match(std::size_t from) { return search(from, end_, TaggedDfa::Goal::any_match).has_value(); }
+bool GroupFinder::has_match(std::size_t from) { return search(from, end_, TaggedDfa::Goal::any_match); }
 
 std::optional<Span> GroupFinder::next_starting_by(std::size_t from, std::size_t last_start) {
   assert(last_start <= end_);
-  last_ = search(from, last_start, TaggedDfa::Goal::last_match);
-  if (last_ && longest_) {
+  if (!search(from, last_start, TaggedDfa::Goal::last_match) || !last_) return std::nullopt;
+  const std::size_t begin = last_->begin;
+  if (longest_) {
     TaggedDfa& longest = dfa(TaggedDfa::Preference::longest);
-    const auto [end, reached] =
-        longest.scan(text_, {last_->begin, end_}, TaggedDfa::Start::here, TaggedDfa::Goal::last_match);
-    bytes_read_ += reached - last_->begin;
+    const auto [end, reached] = longest.scan(text_, {begin, end_}, TaggedDfa::Start::here, TaggedDfa::Goal::last_match);
+    bytes_read_ += reached - begin;
     last_->end = end;
   }
-  return last_;
+  return Span{begin, last_->end};
 }
 
 void GroupFinder::groups_of_last(std::span<Span> groups) {
@@ -135,7 +136,11 @@ void GroupFinder::copy_groups(TaggedDfa& scanned, std::span<Span> groups) {
     look_arounds_.add_groups(pattern_.nfa(), slots_);
     slots = slots_;
   }
-  for (std::size_t group = 1; group <= count; ++group) groups[group] = {slots[2 * group], slots[2 * group + 1]};
+  // One at a time: to load both as a vector would wait for the stores that have just filled them.
+  for (std::size_t group = 1; group <= count; ++group) {
+    groups[group].begin = slots[2 * group];
+    groups[group].end = slots[2 * group + 1];
+  }
 }
 
 }  // namespace kleene::scan

@@ -47,7 +47,7 @@ class GroupFinder {
 
   TaggedDfa& dfa(TaggedDfa::Preference preference);
   [[nodiscard]] std::size_t next_start(std::size_t from, std::size_t last) const;
-  std::optional<Span> search(std::size_t from, std::size_t last_start, TaggedDfa::Goal goal);
+  bool search(std::size_t from, std::size_t last_start, TaggedDfa::Goal goal);
   void copy_groups(TaggedDfa& scanned, std::span<Span> groups);
 
   const CapturingPattern& pattern_;

@@ -76,7 +76,11 @@ class Mailboxes(harness.TestCase):
         for text in (entry[:-3] + entry, f"{entry}</html>{entry}", f"{entry}\x1a{entry}", entry + mmdf,
                      mmdf + entry + entry, entry + entry.replace("\n", "\r"), entry.encode() + entry.encode("utf-16")):
             self.assertIn("run on into another", self.ksift("find", "-c", input=text).err, text)
+        for before in entry[:-3], f"{entry}</html>":
+            result = self.kgrep("-c", "--records=mbox", "", input=before + entry)
+            self.check(result, "1\n", 0, f"warning: a message seems to start .* at byte {len(before)};")
         for quoted in f">{entry}", f"> {POSTMARK}> {MESSAGE}", f">>{POSTMARK}>{MESSAGE}", f" {entry}":
+            self.check(self.kgrep("-c", "--records=mbox", "", input=entry + quoted), "1\n")
             self.check(self.ksift("find", "-c", input=entry + quoted), "1\n")
 
     def test_ordinary_mail_is_not_taken_for_damaged(self):
