@@ -68,6 +68,10 @@ inline constexpr double large_union_byte = 2.5;
 inline constexpr double counting_union_byte = 25;
 inline constexpr double prohibitive = 1e30;
 inline constexpr std::size_t max_rules_with_united_bounds = 500;
+// Set by token-rules.txt on documents.jsonl and one-line.txt. In a longer subject a rule is tried only on the runs
+// around its literals, if those end within the reach.
+inline constexpr std::size_t long_subject_bytes = std::size_t{32} << 10;
+inline constexpr std::size_t short_run_reach = std::size_t{32} << 10;
 inline constexpr std::size_t rule_try = 100;
 inline constexpr std::size_t irregular_bytes_per_cycle = 4;
 

@@ -79,6 +79,11 @@ class RuleSearcher : public Searcher {
   // Starts on a subject, of which `next_match` then gives the leftmost match from each of some ascending positions.
   virtual void begin_subject(std::string_view text, Span subject) = 0;
   virtual std::optional<Span> next_match(std::size_t from) = 0;
+  // A short stretch of the subject that holds every match that takes in the byte at `at`, and that no match crosses.
+  // `begin_subject` may take it for the subject. Nothing, if none is known.
+  virtual std::optional<Span> short_run_around(std::string_view /*text*/, Span /*subject*/, std::size_t /*at*/) {
+    return std::nullopt;
+  }
   // A rough count of the cycles spent, which only grows.
   [[nodiscard]] virtual std::size_t cycles() const = 0;
   [[nodiscard]] Work work() const override { return Work(cycles()); }

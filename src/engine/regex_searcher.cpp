@@ -90,6 +90,17 @@ class RegexSearcher final : public RuleSearcher {
     return match;
   }
 
+  std::optional<Span> short_run_around(std::string_view text, Span subject, std::size_t at) override {
+    const Span window{at - std::min(at - subject.begin, cost::short_run_reach),
+                      std::min(at + cost::short_run_reach, subject.end)};
+    const Span found = program_.start_plan().match_bytes.run_around(window.in(text), at - window.begin);
+    const Span run{window.begin + found.begin, window.begin + found.end};
+    cycles_ += cost::candidate_run + run.size() / 2;
+    const bool may_go_on = (run.begin == window.begin && window.begin > subject.begin) ||
+                           (run.end == window.end && window.end < subject.end);
+    return may_go_on ? std::nullopt : std::optional(run);
+  }
+
   [[nodiscard]] std::size_t cycles() const override {
     std::size_t total = cycles_ + effort_.cycles;
     if (verifier_) total += verifier_->cycles();

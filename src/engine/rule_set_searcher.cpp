@@ -42,7 +42,9 @@ class RuleSetSearcher final : public Searcher {
       } else {
         begin_rule_matches(text, subject);
       }
-      return [this, united](std::size_t from) { return united ? all_regular_->next_match(from) : best_match(from); };
+      return [this, united, text](std::size_t from) {
+        return united ? all_regular_->next_match(from) : best_match(text, from);
+      };
     };
     report_by_subject(program_, *this, text, begin, found);
   }
@@ -88,7 +90,16 @@ class RuleSetSearcher final : public Searcher {
   // A rule that matches in the current subject, and its next match there.
   struct RuleMatch {
     std::uint32_t rule;
-    std::optional<Span> match;
+    std::optional<Span> match{};
+    std::vector<Span> runs{};  // if any, the only parts of the subject that are searched
+    std::size_t run = 0;       // the one that the rule's searcher has begun
+  };
+
+  // How far a rule has been tried.
+  struct Tried {
+    std::size_t subject_number = 0;
+    std::size_t until = 0;   // in a long subject: no literal up to here needs another try
+    std::size_t listed = 0;  // where it is in `rule_matches_`, while those are gathered
   };
 
   [[nodiscard]] std::size_t cycles() const {
@@ -149,10 +160,35 @@ class RuleSetSearcher final : public Searcher {
   }
 
   // True the first time that a rule is tried on the current subject.
-  bool is_untried(std::uint32_t rule) { return std::exchange(tried_on_[rule], subject_number_) != subject_number_; }
+  bool is_untried(std::uint32_t rule) {
+    return std::exchange(tried_[rule].subject_number, subject_number_) != subject_number_;
+  }
   void next_subject() {
-    tried_on_.resize(program_.rule_count());
+    tried_.resize(program_.rule_count());
     ++subject_number_;
+  }
+
+  // For a literal of the rule in a long subject, where a pass for each rule would cost too much: the run around it, or
+  // else the whole subject. Nothing, if that has been given already.
+  std::optional<Span> untried_part(std::uint32_t rule, std::string_view text, Span subject, Span hit) {
+    if (!is_untried(rule) && hit.begin <= tried_[rule].until) return std::nullopt;
+    const Span part = searcher_of(rule).short_run_around(text, subject, hit.begin).value_or(subject);
+    tried_[rule].until = part.end;
+    return part;
+  }
+
+  bool confirm_near(std::uint32_t rule, std::string_view text, Span subject, Span hit) {
+    if (subject.size() < cost::long_subject_bytes || program_.member(rule).is_plain_literal) {
+      return is_untried(rule) && confirm(rule, text, subject);
+    }
+    const std::optional<Span> part = untried_part(rule, text, subject, hit);
+    if (!part || *part == subject) return part && confirm(rule, text, subject);
+    RuleSearcher& searcher = searcher_of(rule);
+    const std::size_t before = searcher.cycles();
+    searcher.begin_subject(text, *part);
+    const bool matches = searcher.next_match(part->begin).has_value();
+    cycles_ += cost::rule_try + searcher.cycles() - before;
+    return matches;
   }
 
   // Takes the lines from `begin` on.
@@ -178,7 +214,7 @@ class RuleSetSearcher final : public Searcher {
         next_subject();
       }
       const std::uint32_t rule = program_.rule_of_literal(id);
-      return is_untried(rule) && confirm(rule, text, *subject) ? visit(*subject) : 0;
+      return confirm_near(rule, text, *subject, hit) ? visit(*subject) : 0;
     });
     if (gave_up && subject) select_united(text, subject->begin, visit);
   }
@@ -209,6 +245,7 @@ class RuleSetSearcher final : public Searcher {
 
   void begin_rule_matches(std::string_view text, Span subject) {
     rule_matches_.clear();
+    if (subject.size() >= cost::long_subject_bytes) return begin_rule_matches_by_runs(text, subject);
     for_each_matching(text, subject, [&](std::uint32_t rule) {
       searcher_of(rule).begin_subject(text, subject);
       rule_matches_.push_back({rule, searcher_of(rule).next_match(subject.begin)});
@@ -218,10 +255,50 @@ class RuleSetSearcher final : public Searcher {
     bounds_bytes_ += subject.size();
   }
 
-  std::optional<Span> best_match(std::size_t from) {
+  void begin_rule_matches_by_runs(std::string_view text, Span subject) {
+    next_subject();
+    for (const std::uint32_t rule : program_.without_literals()) {
+      if (confirm(rule, text, subject)) rule_matches_.push_back({.rule = rule, .runs = {subject}});
+    }
+    program_.index().scan(subject.in(text), effort_, [&](std::uint32_t id, Span hit) {
+      const std::uint32_t rule = program_.rule_of_literal(id);
+      if (tried_[rule].subject_number != subject_number_) {
+        tried_[rule].listed = rule_matches_.size();
+        rule_matches_.push_back({rule});
+      }
+      if (const auto part = untried_part(rule, text, subject, {subject.begin + hit.begin, subject.begin + hit.end})) {
+        std::vector<Span>& runs = rule_matches_[tried_[rule].listed].runs;
+        if (*part == subject) runs.clear();
+        runs.push_back(*part);
+        bounds_cycles_ += cost::rule_try + scan::cost::dfa_byte * part->size();
+      }
+      return std::size_t{0};
+    });
+    std::ranges::sort(rule_matches_, {}, &RuleMatch::rule);
+    for (RuleMatch& each : rule_matches_) {
+      searcher_of(each.rule).begin_subject(text, each.runs.front());
+      advance(each, text, subject.begin);
+    }
+    std::erase_if(rule_matches_, [](const RuleMatch& each) { return !each.match; });
+    bounds_bytes_ += subject.size();
+  }
+
+  void advance(RuleMatch& each, std::string_view text, std::size_t from) {
+    RuleSearcher& searcher = searcher_of(each.rule);
+    each.match = each.runs.empty() ? searcher.next_match(from) : std::nullopt;
+    while (each.run < each.runs.size()) {
+      const Span run = each.runs[each.run];
+      if (from <= run.end) each.match = searcher.next_match(std::max(from, run.begin));
+      if (each.match) return;
+      if (++each.run < each.runs.size()) searcher.begin_subject(text, each.runs[each.run]);
+    }
+  }
+
+  std::optional<Span> best_match(std::string_view text, std::size_t from) {
     std::optional<Span> best;
-    for (auto& [rule, match] : rule_matches_) {
-      if (match && match->begin < from) match = searcher_of(rule).next_match(from);
+    for (RuleMatch& each : rule_matches_) {
+      if (each.match && each.match->begin < from) advance(each, text, from);
+      const std::optional<Span>& match = each.match;
       if (!match) continue;
       const bool is_earlier = !best || match->begin < best->begin;
       const bool is_longer = best && match->begin == best->begin && match->end > best->end;
@@ -238,7 +315,7 @@ class RuleSetSearcher final : public Searcher {
   std::unique_ptr<RuleSearcher> all_regular_;
   std::unique_ptr<RuleSearcher> literal_free_;  // the regular rules without literals
   std::vector<std::unique_ptr<RuleSearcher>> searchers_;
-  std::vector<std::size_t> tried_on_;
+  std::vector<Tried> tried_;
   std::size_t subject_number_ = 0;
   std::vector<std::uint32_t> candidates_;
   std::vector<RuleMatch> rule_matches_;

@@ -68,6 +68,12 @@ void BoundsFinder::begin(std::string_view text, Span stretch) {
   stretch_ = stretch;
   starts_.clear();
   wasted_cycles_ = 0;
+  forget_failures(stretch.begin);
+}
+
+// The notes start anew, at `from`.
+void BoundsFinder::forget_failures(std::size_t from) {
+  first_checkpoint_ = from / checkpoint_bytes;
   if (state_sets_.size() == 0) return;
   state_sets_ = {};
   passages_.clear();
@@ -190,14 +196,19 @@ BoundsFinder::Try BoundsFinder::try_at(std::size_t begin, std::size_t most_bytes
 }
 
 std::size_t BoundsFinder::checkpoint_index(std::size_t at) const {
-  assert(at >= stretch_.begin);
-  return at / checkpoint_bytes - stretch_.begin / checkpoint_bytes;
+  assert(at / checkpoint_bytes >= first_checkpoint_);
+  return at / checkpoint_bytes - first_checkpoint_;
 }
 
 // If not, the passage is recorded. `last_end` is where the try last matched.
 bool BoundsFinder::is_known_to_fail(LazyDfa::State state, std::size_t at, std::size_t last_end) {
   const bool passages_led_to_match = !passages_.empty() && last_end != none && last_end >= passages_.back().at;
   if (passages_led_to_match) passages_.clear();
+  // Notes that lie far behind would only take room, as would a place for each checkpoint since.
+  constexpr std::size_t far_in_checkpoints = 1024;
+  const bool goes_back = at / checkpoint_bytes < first_checkpoint_;
+  if (passages_.empty() && (goes_back || checkpoint_index(at) > failures_.size() + far_in_checkpoints))
+    forget_failures(at);
   const auto threads = forward_.nfa_states(state);
   scratch_.assign(threads.begin(), threads.end());
   std::sort(scratch_.begin(), scratch_.end());

@@ -65,6 +65,7 @@ class BoundsFinder {
   [[nodiscard]] std::size_t next_likely_start(std::size_t from, std::size_t end);
   void mark_starts(std::size_t from);
   [[nodiscard]] std::size_t checkpoint_index(std::size_t at) const;
+  void forget_failures(std::size_t from);
   bool is_known_to_fail(automata::LazyDfa::State state, std::size_t at, std::size_t last_end);
   void note_failures(std::size_t last_end);
 
@@ -85,6 +86,7 @@ class BoundsFinder {
   // the size of the NFA, not of the DFA.
   automata::SetInterner state_sets_;  // each is ascending
   std::vector<Passage> passages_;
+  std::size_t first_checkpoint_ = 0;  // of `failures_`, counted from the text's start
   // For each checkpoint, 1 + the id of the set of all the states that are known to fail there; 0 for none.
   std::vector<std::uint32_t> failures_;
   std::vector<std::uint32_t> scratch_;

@@ -153,6 +153,8 @@ std::size_t CutFinder::first_cut(std::string_view window) {
   };
   std::size_t at = margin;
   while (at < 2 * margin - 1 && is_continuation(at)) ++at;
+  // Few of the NFA's states outlive a line end, and always the same. So to start just before one takes the least work.
+  if (lines_.multiline) at = std::min(window.find('\n', at), window.size() - margin);
 
   const automata::Alphabet& alphabet = dfa_.alphabet();
   automata::Context behind = alphabet.context(alphabet.read_before(window, at).symbol);

@@ -8,6 +8,7 @@
 #include <string>
 #include <vector>
 
+#include "engine/costs.h"
 #include "engine/matcher.h"
 #include "engine/safe_cuts.h"
 
@@ -160,6 +161,26 @@ std::string random_look_around(std::mt19937& random) {
     if (random() % 2 == 0) source += one_of(parts);
   }
   return source;
+}
+
+TEST(GuidedRuns, GiveTheMatchesOfRulesInALongSubject) {
+  std::mt19937 random(7);
+  std::size_t matches = 0;
+  for (int round = 0; round < 60; ++round) {
+    std::vector<std::string> sources(2 + random() % 4);
+    std::vector<Rule> rules;
+    for (std::string& source : sources) {
+      source = random_sequence(random);
+      rules.push_back({source});
+    }
+    const Options options{.lines{.crlf = random() % 2 == 0, .multiline = round % 2 == 0},
+                          .strategy = Strategy::rule_dispatch};
+    std::string text = random_subject(random, options.lines.multiline);
+    // Every run ends at a tilde, unless it is of nearly any bytes. One of letters is too long to be followed.
+    text.insert(text.find(' ', 2000), cost::long_subject_bytes + 100, round % 5 == 0 ? 'b' : '~');
+    matches += expect_plain_answers(rules, options, text);
+  }
+  EXPECT_GT(matches, 10'000U);
 }
 
 TEST(GuidedRuns, GiveTheMatchesOfLookAround) {

@@ -152,6 +152,19 @@ TEST(Work, BoundsOfRulesWithWideCountsCostLittleMoreThanSelecting) {
   EXPECT_LT(finding.cycles(), 2 * selecting.cycles());
 }
 
+TEST(Work, RulesDoNotEachReadAVeryLongLine) {
+  std::vector<std::string> rules;
+  std::string text;
+  for (int rule = 100; rule < 200; ++rule) {
+    rules.push_back("key" + std::to_string(rule) + R"([ =]{0,20}\w+;)");
+    text += "key" + std::to_string(rule) + " = x!" + std::string(20'000, '~');
+  }
+  CountedSearch search(rules, {.strategy = Strategy::rule_dispatch});
+  EXPECT_EQ(search.count_lines(text), 0U);
+  EXPECT_LT(search.cycles(), 2 * text.size());
+  EXPECT_EQ(search.count_matches(text + "key150=x; key199 y;"), 2U);
+}
+
 TEST(Work, ARareLiteralKeepsTheAutomatonNearItAcrossLines) {
   const std::string text =
       copies_of("some line of text\n", 5000) + "QZ(x);\n  return\n" + copies_of("more text\n", 5000);
