@@ -155,7 +155,7 @@ class TextBlocks {
     }
     char* const start = block.memory.data() + -reinterpret_cast<std::uintptr_t>(block.memory.data()) % alignment;
     block.room = {start, block_size_};
-    block.text = {start, 0};
+    block.text = {start, start};
     return block;
   }
 
