@@ -75,7 +75,8 @@ std::string_view FileChunks::fetch_block(std::uint64_t index, Piece& piece, std:
   const bool is_timed =
       on_trial_ && (piece.is_mapped ? (index - timed_reads) % map_timing_period == 1 : index < timed_reads);
   const auto start = is_timed ? Clock::now() : Clock::time_point();
-  if (piece.is_mapped) mapped_->prefault(begin, end - begin);
+  // This shows what a map costs. Otherwise the faults of the scan are cheaper, as each maps many pages.
+  if (piece.is_mapped && is_timed) mapped_->prefault(begin, end - begin);
   const std::string_view bytes = fetch(piece, begin, end, 0, wait_until_alone);
   if (!is_timed) return bytes;
 

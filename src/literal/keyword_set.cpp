@@ -88,15 +88,36 @@ void KeywordSet::tune_probes(std::string_view text, Tuning& tuning) const {
   tuning.misses = 0;
 }
 
+// For a block in which only the probed keyword can start. Teddy marks a keyword within 64 bytes of its start, so it
+// needs only the words that pass the probes, those after them, and the first. Nothing, if those are many.
+std::optional<std::uint64_t> KeywordSet::mark_near_probes(const simd::Probes& probes, const simd::BlockReader& block,
+                                                          std::uint64_t* marks) const {
+  constexpr int most_words = 16;  // estimate (multiline-classes)
+  const std::uint64_t starts = kernels_.mark_probes(probes, block.bytes(), block.words(), marks);
+  std::uint64_t wanted = (starts | starts << 1 | 1) & UINT64_MAX >> (simd::block_words - block.words());
+  if (std::popcount(wanted) > most_words) return std::nullopt;
+  const auto& teddy = std::get<TeddyFilter>(filters_.front());
+  std::uint64_t summary = 0;
+  for (; wanted != 0; wanted &= wanted - 1) {
+    const auto word = static_cast<std::size_t>(std::countr_zero(wanted));
+    summary |= teddy.mark_sharply(kernels_, block.bytes() + 64 * word, 1, marks + word) << word;
+  }
+  return summary;
+}
+
 // Gives each filter its own marks, and returns the summary of them all.
 std::uint64_t KeywordSet::mark(std::string_view text, const simd::BlockReader& block, Effort& effort,
                                Marks& marks) const {
   std::size_t count = block.words();
   const bool is_tuned = effort.tuning.owner == this;
-  if (screen_ &&
-      screen_->rules_out(kernels_, is_tuned ? effort.tuning.probes : screen_->probes(), block, effort.backoff)) {
-    if (list_.size() == 1) return 0;
-    count = 1;  // Teddy may mark there a keyword that starts in the block before
+  if (screen_) {
+    const simd::Probes& probes = is_tuned ? effort.tuning.probes : screen_->probes();
+    if (screen_->rules_out(kernels_, probes, block, effort.backoff)) {
+      if (list_.size() == 1) return 0;
+      count = 1;  // Teddy may mark there a keyword that starts in the block before
+    } else if (list_.size() > 1 && !screen_->may_have_others(block)) {
+      if (const auto summary = mark_near_probes(probes, block, marks[0].data())) return *summary;
+    }
   }
   if (is_tuned && screen_ && list_.size() == 1) {
     return kernels_.mark_probes(effort.tuning.probes, block.bytes(), count, marks[0].data());

@@ -91,6 +91,8 @@ class KeywordSet {
   void choose_filters(const Options& options);
   bool add_small_filter(std::span<const std::uint32_t> ids, const Options& options, bool forced);
   std::uint64_t mark(std::string_view text, const simd::BlockReader& block, Effort& effort, Marks& marks) const;
+  std::optional<std::uint64_t> mark_near_probes(const simd::Probes& probes, const simd::BlockReader& block,
+                                                std::uint64_t* marks) const;
   void tune_probes(std::string_view text, Tuning& tuning) const;
 
   // Returns where the automaton has to go on from.

@@ -44,6 +44,11 @@ class Screen {
     return false;
   }
 
+  // False only if no keyword starts in the block but the probed one.
+  [[nodiscard]] bool may_have_others(const simd::BlockReader& block) const {
+    return std::memchr(block.bytes(), lone_byte_, 64 * block.words() + simd::overhang) != nullptr;
+  }
+
  private:
   Screen(const KeywordList& list, std::uint32_t probed_keyword, Byte lone_byte);
 

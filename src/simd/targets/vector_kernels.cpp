@@ -154,24 +154,30 @@ HWY_INLINE auto probes_difference(const Probes& probes) {
   };
 }
 
+// A load that crosses a cache line costs double. So the positions are taken in words of which the bytes at
+// `aligned_offset` fill one line, with an overlapping word at either end.
 template <typename Difference>
-HWY_INLINE bool is_ever_zero(const Byte* text, std::size_t words, Difference difference) {
-  Vector least = hn::Set(tag, 0xFF);
-#pragma GCC unroll 2
-  for (const Byte* word = text; word < text + 64 * words; word += 64) {
-    Vector in_word = difference(word);
+HWY_INLINE bool is_ever_zero(const Byte* text, std::size_t words, std::size_t aligned_offset, Difference difference) {
+  if (words == 0) return false;
+  const auto in_word = [&](const Byte* word) {
+    Vector least = difference(word);
 #pragma GCC unroll 4
-    for (std::size_t i = lanes; i < 64; i += lanes) in_word = hn::Min(in_word, difference(word + i));
-    least = hn::Min(least, in_word);
-  }
+    for (std::size_t i = lanes; i < 64; i += lanes) least = hn::Min(least, difference(word + i));
+    return least;
+  };
+  const Byte* const last = text + 64 * (words - 1);
+  Vector least = hn::Min(in_word(text), in_word(last));
+  const std::size_t skew = 64 - reinterpret_cast<std::uintptr_t>(text + aligned_offset) % 64;
+#pragma GCC unroll 4
+  for (const Byte* word = text + skew; word < last; word += 64) least = hn::Min(least, in_word(word));
   return !hn::AllFalse(tag, hn::Eq(least, hn::Zero(tag)));
 }
 
 bool vector_screen(const Probes& probes, Byte lone_byte, const Byte* text, std::size_t words) {
   const auto difference = probes_difference(probes);
-  if (lone_byte == 0) return is_ever_zero(text, words, difference);
+  if (lone_byte == 0) return is_ever_zero(text, words, probes.offsets[0], difference);
   const Vector lone_bytes = hn::Set(tag, lone_byte);
-  return is_ever_zero(text, words,
+  return is_ever_zero(text, words, 0,
                       [&](const Byte* at) { return hn::Min(difference(at), hn::Xor(hn::LoadU(tag, at), lone_bytes)); });
 }
 
