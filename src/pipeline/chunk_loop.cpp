@@ -126,18 +126,30 @@ bool ChunkLoop::step(Lock& lock, unsigned worker, bool may_load) {
 bool ChunkLoop::can_load() const {
   if (next_to_load_ >= end_index_ || is_reading_ || pool_.stopped()) return false;
   if (output_is_full_ && !setup_.output.is_first()) return false;
-  // A few more chunks than workers, so that a slow one does not idle the others. Each loop may always have one.
-  const std::size_t workers = pool_.size();
-  return in_flight_.empty() || loops_.slots_in_use_ < workers + std::max<std::size_t>(workers / 8, 6);
+  return in_flight_.empty() || loops_.slots_in_use_ < loops_.most_slots();  // each loop may always have one
 }
 
-// The slot that was freed last is the one most likely to be in this core's cache.
-ChunkSlot& ChunkLoop::claim() {
+// A few more than workers, so that a slow chunk does not idle the others.
+std::size_t ChunkLoops::most_slots() const {
+  const std::size_t workers = pool_.size();
+  return workers + std::max<std::size_t>(workers / 8, 6);
+}
+
+// A buffer that another core has filled must first be fetched from that core's cache, line by line. So a worker takes
+// the slot of its own that was freed last, and another's only if no more may be made.
+std::unique_ptr<ChunkSlot> ChunkLoops::take_spare(unsigned worker) {
+  auto found = std::find_if(spare_.rbegin(), spare_.rend(), [&](const auto& slot) { return slot->loader == worker; });
+  if (found == spare_.rend() && slots_in_use_ + spare_.size() >= most_slots()) found = spare_.rbegin();
+  std::unique_ptr<ChunkSlot> slot = found == spare_.rend() ? std::make_unique<ChunkSlot>() : std::move(*found);
+  if (found != spare_.rend()) spare_.erase(std::next(found).base());
+  slot->loader = worker;
+  return slot;
+}
+
+ChunkSlot& ChunkLoop::claim(unsigned worker) {
   assert(next_to_load_ < end_index_ && !is_reading_);
-  if (loops_.spare_.empty()) loops_.spare_.push_back(std::make_unique<ChunkSlot>());
   if (spare_tasks_.empty()) spare_tasks_.push_back(setup_.handler.make_task());
-  ChunkSlot& slot = *in_flight_.emplace_back(std::move(loops_.spare_.back()));
-  loops_.spare_.pop_back();
+  ChunkSlot& slot = *in_flight_.emplace_back(loops_.take_spare(worker));
   ++loops_.slots_in_use_;
   slot.state = ChunkSlot::State::busy;
   slot.loop = this;
@@ -157,7 +169,7 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
 
   // A file's chunk is loaded and scanned by one worker, while its bytes are in that core's cache.
   if (chunk_count_) {
-    ChunkSlot& slot = claim();
+    ChunkSlot& slot = claim(worker);
     if (can_load()) pool_.recruit(lock);
     attempt(lock, slot, [&] {
       read(slot);
@@ -170,7 +182,7 @@ void ChunkLoop::load(Lock& lock, unsigned worker) {
   // A stream's reader keeps reading for as long as others are free to scan. If it keeps up with the writer alone,
   // waking one would only take a core from that writer.
   for (bool has_helper = true; has_helper && can_load();) {
-    ChunkSlot& slot = claim();
+    ChunkSlot& slot = claim(worker);
     bool more = false;
     is_reading_ = true;
     attempt(lock, slot, [&] { more = read(slot); });

@@ -29,6 +29,7 @@ struct ChunkSlot final : Results {
   State state = State::busy;
   ChunkLoop* loop = nullptr;
   std::uint64_t index = 0;
+  unsigned loader = 0;  // the worker that last filled the piece
   Piece piece;
   Chunk chunk;
   std::unique_ptr<ChunkTask> task;
@@ -57,6 +58,10 @@ class ChunkLoops {
 
  private:
   friend class ChunkLoop;
+
+  [[nodiscard]] std::size_t most_slots() const;
+  std::unique_ptr<ChunkSlot> take_spare(unsigned worker);
+
   ThreadPool& pool_;
   std::vector<ChunkLoop*> running_;  // by rank
   std::vector<std::unique_ptr<ChunkSlot>> spare_;
@@ -91,7 +96,7 @@ class ChunkLoop {
 
   bool step(Lock& lock, unsigned worker, bool may_load);
   [[nodiscard]] bool can_load() const;
-  ChunkSlot& claim();
+  ChunkSlot& claim(unsigned worker);
   void load(Lock& lock, unsigned worker);
   void scan(ChunkSlot& slot, unsigned worker) const;
   void find_nuls(ChunkSlot& slot) const;
