@@ -104,6 +104,7 @@ void ClassRunScanner::mark_non_ascii_members(std::string_view text, const simd::
   const UnicodeTables& tables = unicode_tables();
   const std::size_t words = block.words();
   const simd::Byte* const bytes = block.bytes();
+  if (words == 0) return;  // GCC would warn that `kinds` is read unset
   std::array<simd::Byte, simd::block_bytes> kinds;
   for (std::size_t word = 0; word < words; ++word) {
     if (streams_[0].words[word] == 0) {
